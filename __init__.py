@@ -1,0 +1,1 @@
+"""Architecture-based reliability of C and C++ programs."""

@@ -1,0 +1,1 @@
+"""Questions put to a stored run: the one place where the store meets the mathematics."""

@@ -1,0 +1,16 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_OUT = Path("archrel-out")
+DEFAULT_DB = DEFAULT_OUT / "archrel.duckdb"
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+Database = Annotated[Path, typer.Option("--db", metavar="FILE", help="The database of stored runs.")]
+RunLabel = Annotated[
+    str | None, typer.Option("--run", metavar="LABEL", help="The stored run to use. Default: the latest.")
+]
+Config = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="The settings file.")]

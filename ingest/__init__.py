@@ -1,0 +1,1 @@
+"""From files to tables: discovery, the readers, the store and its SQL."""

@@ -1,0 +1,1 @@
+"""Block and line counts, whichever tool measured them."""

@@ -1,0 +1,1 @@
+"""One module per input format. `registry.py`, one folder up, lists them."""

@@ -1,0 +1,90 @@
+"""One input file, as a reader sees it: decompressed, decoded, within limits, with a place to complain."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from . import compression, limits, text
+from .problems import Problem, Severity
+
+HEAD_BYTES = 32 << 10
+
+
+@dataclass
+class Head:
+    """The start of a file's content, from which its format is told."""
+
+    name: str
+    data: bytes
+
+    @cached_property
+    def text(self) -> str:
+        """The same as text; empty for a binary file."""
+        decoded = text.decode(self.data)
+        return "" if "\0" in decoded[:1024] else decoded
+
+
+class Source:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.problems: list[Problem] = []
+        self.ends_mid_line = False  # known once the text has been read to its end
+        self._reported: Counter[str] = Counter()
+
+    @property
+    def name(self) -> str:
+        return plain_name(self.path)
+
+    def head(self) -> Head:
+        return Head(self.name, compression.read_start(self.path, HEAD_BYTES))
+
+    def read_bytes(self) -> bytes:
+        return compression.read_all(self.path)
+
+    def read_text(self) -> str:
+        blocks, size = [], 0
+        for block in self.blocks():
+            blocks.append(block)
+            size += len(block)
+            if size > limits.WHOLE_FILE_BYTES:
+                raise limits.exceeded("The size in bytes", limits.WHOLE_FILE_BYTES)
+        return "".join(blocks)
+
+    def blocks(self) -> Iterator[str]:
+        """Streams the text in blocks of whole lines, for readers that match many lines at once."""
+        for block in text.decode_blocks(compression.chunks(self.path)):
+            self.ends_mid_line = not block.endswith("\n")
+            yield block
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Streams (line number, line without its ending)."""
+        next_number = 1
+        for block in self.blocks():
+            lines = block.removesuffix("\n").split("\n")
+            yield from enumerate(lines, next_number)
+            next_number += len(lines)
+
+    def error(self, code: str, message: str, line: int | None = None) -> None:
+        """Part of the file is lost. To give up on all of it, raise InputError instead."""
+        self._report("error", code, message, line)
+
+    def warning(self, code: str, message: str, line: int | None = None) -> None:
+        self._report("warning", code, message, line)
+
+    def note(self, code: str, message: str, line: int | None = None) -> None:
+        self._report("note", code, message, line)
+
+    def _report(self, severity: Severity, code: str, message: str, line: int | None) -> None:
+        self._reported[code] += 1
+        if self._reported[code] > limits.PROBLEMS_PER_CODE:
+            return
+        if self._reported[code] == limits.PROBLEMS_PER_CODE:
+            message += " More of this kind in this file are not listed."
+        self.problems.append(Problem(str(self.path), line, severity, code, message))
+
+
+def plain_name(path: Path) -> str:
+    """The file's name less a compression suffix."""
+    return path.stem if path.suffix.lower() in compression.SUFFIXES else path.name

@@ -1,0 +1,88 @@
+"""Tables as spreadsheets save them: any separator, a title row, blank rows, decimal commas."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from ..errors import InputError
+
+_SEPARATORS = ",;\t|"
+_HEADER_WITHIN_LINES = 20
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    columns: list[str]  # as `column_name` spells them
+    separator: str
+    header_line: int
+    body: str
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """(line number, trimmed cells) of each row that is not blank, padded to the header's width."""
+        rows = csv.reader(io.StringIO(self.body), delimiter=self.separator, skipinitialspace=True)
+        try:
+            for row in rows:
+                cells = [cell.strip() for cell in row]
+                if any(cells):
+                    yield self.header_line + rows.line_num, cells + [""] * (len(self.columns) - len(cells))
+        except csv.Error as error:
+            line = self.header_line + rows.line_num
+            raise InputError("bad-row", f"The row is not CSV ({error}). Check its quotes.", line) from error
+
+
+def find_sheet(text: str, is_header: Callable[[list[str]], bool]) -> Sheet | None:
+    """The table under the first line whose column names satisfy `is_header`."""
+    lines = text.split("\n", _HEADER_WITHIN_LINES)
+    for index, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
+        for separator in sorted(_SEPARATORS, key=line.count, reverse=True):
+            try:
+                cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+            except csv.Error:
+                continue
+            columns = [column_name(cell) for cell in cells]
+            if is_header(columns):
+                return Sheet(columns, separator, index + 1, "\n".join(lines[index + 1 :]))
+    return None
+
+
+def column_name(cell: str) -> str:
+    """Lower case with underscores, less a unit in brackets: "Run Time (s)" is `run_time`."""
+    return re.sub(r"\W+", "_", re.sub(r"[(\[].*", "", cell).casefold()).strip("_")
+
+
+def read_numbers(cells: list[tuple[int, str]], separator: str) -> list[float]:
+    """One column's (line, cell) pairs as numbers. The column as a whole tells its decimal mark."""
+    cleaned = [(line, re.sub(r"[\s']", "", cell).replace("\N{MINUS SIGN}", "-")) for line, cell in cells]
+    readings = {mark: [_number(cell, mark) for _, cell in cleaned] for mark in ".,"}
+    whole = {mark: numbers for mark, numbers in readings.items() if None not in numbers}
+    if not whole:
+        best = min(readings.values(), key=lambda numbers: numbers.count(None))
+        line, cell = cells[best.index(None)]
+        raise InputError("bad-number", f"'{cell}' is not a number like the others in its column.", line)
+    if len(whole) == 2:
+        for (line, cell), point, comma in zip(cells, whole["."], whole[","], strict=True):
+            # 1.234 is taken at face value, except where the separator hints at decimal commas.
+            if point != comma and ("," in cell or separator == ";"):
+                message = f"'{cell}' could be {point:g} or {comma:g}. Write numbers without a thousands mark."
+                raise InputError("ambiguous-number", message, line)
+    return [number for number in next(iter(whole.values())) if number is not None]
+
+
+def _number(cell: str, decimal_mark: str) -> float | None:
+    thousands_mark = "," if decimal_mark == "." else "."
+    if _GROUPED[decimal_mark].fullmatch(cell):
+        cell = cell.replace(thousands_mark, "")
+    if thousands_mark in cell or "_" in cell:
+        return None
+    try:
+        number = float(cell.replace(",", "."))
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None

@@ -1,0 +1,1 @@
+"""Mathematics on arrays and small typed values. No files, no DuckDB, no printing."""

@@ -1,0 +1,1 @@
+"""`archrel record`: runs one test and files what it leaves behind."""

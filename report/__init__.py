@@ -1,0 +1,1 @@
+"""Presentation: the terminal, JSON, Markdown, HTML and exports."""
