@@ -63,8 +63,10 @@ class Tag:
 @dataclass(frozen=True, slots=True)
 class ReportedFunction:
     name: str
-    file: str | None = None  # only reports made with -l or --inline-file-names have it
+    file: str | None = None  # from -l or --inline-file-names, or for twins the index; often a bare file name
     self_seconds: float | None = None
+    line: int | None = None  # with -l or --inline-file-names
+    address: int | None = None  # with -l: in the function, and its start if anything calls it
 
 
 @dataclass(frozen=True)
