@@ -1,0 +1,47 @@
+"""Detection, restart, retry and failover: equations 19 to 25 of Pietrantuono, Russo and Trivedi."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .architecture import Recovery
+from .arrays import Floats, hazard_of, probability_of
+
+_CERTAIN = 700.0  # a hazard whose survival probability is lost in any sum
+_SERIES_TERMS = 20
+
+
+def recovered_failure(recovery: Recovery, own: ArrayLike, standby: ArrayLike | None) -> tuple[Floats, ...]:
+    """The failure probability of a visit, and its derivatives by the component's and by the standby's."""
+    past_retry = recovery.detection * (1 - recovery.restart) * (1 - recovery.retry)
+    uncovered = 1 - recovery.detection + past_retry * (1 - recovery.failover)
+    rerun = recovery.detection * (recovery.restart + (1 - recovery.restart) * recovery.retry)
+    failover = past_retry * recovery.failover
+    if standby is None:
+        rerun, failover = rerun + failover, 0.0
+    x = np.minimum(hazard_of(own), _CERTAIN)
+    y = x if standby is None else np.minimum(hazard_of(standby), _CERTAIN)
+    failure = uncovered * probability_of(x) + rerun * _both_fail(x, x) + failover * _both_fail(x, y)
+    by_own = uncovered + rerun * x + failover * y * _remainder(x - y)
+    return np.minimum(failure, 1), by_own, failover * x * _remainder(y - x)
+
+
+def _both_fail(x: Floats, y: Floats) -> Floats:
+    """The hypoexponential distribution, which is Erlang's at x = y: two lifetimes end within one visit."""
+    low, high = np.minimum(x, y), np.maximum(x, y)
+    # The closed form cancels for small hazards, where this series of symmetric polynomials is quick.
+    series, polynomial = np.zeros_like(high), np.zeros_like(high)
+    for k in range(_SERIES_TERMS):
+        polynomial = polynomial * high + low**k
+        series = series + (-1) ** k * polynomial / math.factorial(k + 2)
+    gap = high - low
+    closed = probability_of(low) - low * np.exp(-low) * (1 - gap * _remainder(-gap))
+    return np.where(high < 1, low * high * series, closed)
+
+
+def _remainder(z: Floats) -> Floats:
+    """(exp(z) - 1 - z) / z^2, also near 0."""
+    series = sum(z**k / math.factorial(k + 2) for k in range(_SERIES_TERMS))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.where(abs(z) < 1, series, (np.expm1(z) - z) / z**2)

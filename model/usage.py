@@ -1,0 +1,57 @@
+"""How often a run visits each state when nothing fails, and the hierarchical models built on that."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import ModelError
+from .arrays import Floats, hazard_of
+from .chain import Chain
+from .elimination import Elimination
+
+_ROUNDING = 64 * np.finfo(float).eps
+_MOST_VISITS = 1e150  # their square must still be a float
+
+
+@dataclass(frozen=True)
+class Usage:
+    visits: Floats
+    variance: Floats
+    executions: Floats  # the visits that are charged: those that do not leave by a call
+    executions_variance: Floats
+    transfer_hazard: float  # of the unreliable transitions, per run
+
+    def run_hazards(self, hazards: Floats, *, second_order: bool) -> Floats:
+        """-ln E[R^executions] of each state, by its Taylor series. States lie along the last axis."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            first = np.where(self.executions > 0, self.executions * hazards, 0)
+            if not second_order:
+                return first
+            spread = np.where(self.executions_variance > 0, self.executions_variance * hazards**2, 0)
+            return np.asarray(first - np.log1p(spread / 2))
+
+
+def measure_usage(chain: Chain) -> Usage:
+    with np.errstate(all="ignore"):
+        elimination = Elimination(chain.matrix(chain.probability))
+        visits, returns = elimination.visits(chain.start), elimination.returns()
+    if not (visits.max() < _MOST_VISITS and returns.max() < _MOST_VISITS):
+        raise ModelError("A run would make over 1e150 transfers. Check the weights that lead to END.")
+    # Visits are 0, or else geometric with mean 1 + returns. The gap is 0 where the state is always reached.
+    gap = 1 + returns - visits
+    variance = visits * (returns + np.where(gap > _ROUNDING * visits, gap, 0))
+    executions, executions_variance = visits.copy(), variance.copy()
+    callers = np.unique(chain.source[~chain.charged])
+    if callers.size:
+        charged = chain.probability * chain.charged
+        share = chain.per_state(charged)[callers]
+        # For each caller, its further visits after one that was charged.
+        unit = np.zeros((len(visits), callers.size))
+        unit[callers, np.arange(callers.size)] = 1
+        later = np.einsum("ij,ji->i", chain.matrix(charged)[callers, :-1], elimination.totals(unit))
+        executions[callers] = mean = visits[callers] * share
+        spread = 1 + 2 * later - mean
+        executions_variance[callers] = mean * np.where(spread > _ROUNDING * mean, spread, 0)
+    transfers = visits[chain.source] * chain.probability
+    transfer_hazard = float(transfers[transfers > 0] @ hazard_of(chain.failure[transfers > 0]))
+    return Usage(visits, variance, executions, executions_variance, transfer_hazard)
