@@ -42,7 +42,7 @@ def calibrate(model: Model, failure_probability: float, method: Method = "compos
         reach *= 2
         if reach > _LOG_FACTOR_LIMIT:
             raise ModelError(
-                f"No scaling of the components' hazards gives a failure probability of {failure_probability:g}: "
+                f"No scaling of the hazards gives a failure probability of {failure_probability:g}: "
                 f"the {method} model gives {predict(model):g} as it stands."
             )
     return scale_hazards(model, math.exp(brentq(excess, 0, direction * reach, xtol=1e-13)))

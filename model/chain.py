@@ -10,7 +10,7 @@ from .architecture import ENDS, Model
 from .arrays import Flags, Floats, Indices
 from .checks import ModelKeyError, listed
 
-MAX_STATES = 15_000  # the dense matrix then takes 1.8 GB
+MAX_STATES = 15_000  # a dense matrix then takes 1.8 GB
 
 
 @dataclass(frozen=True)

@@ -70,11 +70,7 @@ def check_members(model: Model) -> None:
         if member in owners:
             raise ModelKeyError(keys, f"'{member}' already belongs to '{owners[member]}'. List it once.")
         owners[member] = owner
-        above: str | None = owner
-        while above is not None:
-            if above == member:
-                raise ModelKeyError(keys, f"'{member}' would be a part of itself.")
-            above = owners.get(above)
+        _check_nesting(member, owners, keys)
 
     parts = {*model.components, *model.groups}
     for name, group in model.groups.items():
@@ -90,6 +86,14 @@ def check_members(model: Model) -> None:
             claim(standby, name, keys, model.components)
             if model.components[standby].recovery:
                 raise ModelKeyError(keys, f"the standby '{standby}' cannot have a recovery of its own.")
+
+
+def _check_nesting(member: str, owners: dict[str, str], keys: tuple[str, ...]) -> None:
+    above = owners.get(member)
+    while above is not None:
+        if above == member:
+            raise ModelKeyError(keys, f"'{member}' would be a part of itself.")
+        above = owners.get(above)
 
 
 def _check_usage(model: Model, states: set[str], usage: Model | Profile, keys: tuple[str, ...]) -> None:

@@ -28,11 +28,10 @@ class CompositeChain:
         self._own_failure = np.where(chain.charged, failure[chain.source], 0)
         self._edge_failure = self._own_failure + (1 - self._own_failure) * chain.failure
         self._survival = (1 - self._own_failure) * (1 - chain.failure)
-        matrix = chain.matrix(chain.probability * self._survival)
-        self._succeeding = matrix[:, -1].copy()
+        surviving = chain.probability * self._survival
+        self._succeeding = chain.per_state(surviving * (chain.target == len(chain.states)))
         self._failing = chain.per_state(chain.probability * self._edge_failure)
-        matrix[:, -1] += self._failing
-        self._elimination = Elimination(matrix)
+        self._elimination = Elimination(chain, surviving, self._failing)
         self._visits = self._elimination.visits(chain.start)
 
     @property
@@ -41,7 +40,7 @@ class CompositeChain:
         return float(failed / (failed + succeeded))
 
     def analyse(self, cost: Floats, transfer_penalty: Floats) -> Composite:
-        """`cost` is a state's expected penalty per execution; a failed transfer costs its source's penalty."""
+        """`cost` is a state's expected penalty per execution. A failed transfer is charged to its source."""
         chain, visits = self._chain, self._visits
         charged = chain.probability * chain.charged
         transfer_cost = chain.failure * transfer_penalty[chain.source]
@@ -64,7 +63,7 @@ class CompositeChain:
         """How much likelier success is along each edge than along the rest of its row."""
         chain, exits = self._chain, np.column_stack([self._succeeding, self._failing])
         hub_success, hub_failure = self._elimination.totals(exits)[-1]
-        early_success, early_failure = self._elimination.totals_before_last(exits).T
+        early_success, early_failure = self._elimination.totals(exits, before_last=True).T
         above_hub = np.append(early_success * hub_failure - early_failure * hub_success, hub_failure)
         value = above_hub[chain.target] - self._edge_failure * success
         rest, rest_value = self._others(chain.probability), self._others(chain.probability * value)

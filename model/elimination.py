@@ -5,95 +5,109 @@ a run makes 10^12 transfers. Here the pivot is the sum of the ways to leave. All
 of non-negative numbers, so every result is accurate relative to its own size, however stiff the chain.
 """
 
+import heapq
+from dataclasses import dataclass
+
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Indices
+from .chain import Chain
+from .dense_elimination import DenseElimination
 
-_BLOCK = 128  # states eliminated at a time, so that matrix products do nearly all the work
-_COLUMNS = 4 * _BLOCK
+_MOST_NEIGHBOURS = 128  # beyond this, a state is cheaper to eliminate with the dense rest
+_FEWEST_DENSE = 256
+
+
+@dataclass(frozen=True)
+class _Step:
+    state: int
+    neighbours: Indices
+    arrivals: Floats  # from each neighbour, over the pivot
+    departures: Floats  # to each neighbour, over the pivot
+    pivot: float
+    loop: float
 
 
 class Elimination:
-    """I - Q as a product of triangles, (pivots - arrivals) (I - departures)."""
+    """Removes the states with few neighbours one by one, and then the core that is left in blocks."""
 
-    def __init__(self, matrix: Floats) -> None:
-        """Takes over `matrix`: Q, then one column with each state's chance of being absorbed."""
-        self.size = size = len(matrix)
-        self._factors = matrix
-        self._blocks = [slice(first, min(first + _BLOCK, size)) for first in range(0, size, _BLOCK)]
-        self._pivots = np.empty(size)
-        self._lower: list[Floats] = []  # the inverses of the triangles' diagonal blocks
-        self._upper: list[Floats] = []
-        for block in self._blocks:
-            self._eliminate(block)
+    def __init__(self, chain: Chain, weights: Floats, lost: Floats | float = 0.0) -> None:
+        """`weights` are per edge; `lost` is what each state's row lacks of 1."""
+        self.size = len(chain.states)
+        matrix = chain.matrix(weights)
+        matrix[:, -1] += lost
+        self._steps = [_eliminate(matrix, state, others) for state, others in _sparse_order(chain)]
+        self._core = np.setdiff1d(np.arange(self.size), [step.state for step in self._steps])
+        self._dense = DenseElimination(matrix[np.ix_(self._core, np.append(self._core, self.size))])
 
     def visits(self, start: Floats) -> Floats:
         """start (I - Q)^-1: the expected visits to each state."""
-        return self._backward(self._forward(start.copy(), transposed=True), transposed=True)
-
-    def totals(self, per_visit: Floats) -> Floats:
-        """(I - Q)^-1 per_visit: the expected sum over a run from each state, for each column."""
-        return self._backward(self._forward(per_visit.copy()))
-
-    def totals_before_last(self, per_visit: Floats) -> Floats:
-        """The same, but summed only until the run first enters the last state."""
-        partial = self._forward(per_visit.copy())
-        partial[-1] = 0
-        return self._backward(partial)
-
-    def returns(self) -> Floats:
-        """The diagonal of (I - Q)^-1, less 1: how often a run that is in a state comes back to it."""
-        returns: Floats = self._factors.diagonal() / self._pivots
-        for first in range(0, self.size, _COLUMNS):
-            unit = np.eye(self.size - first, min(_COLUMNS, self.size - first))
-            paths = self._forward(unit.copy(), first=first)
-            paths *= self._forward(unit, first=first, transposed=True)
-            np.fill_diagonal(paths, 0)
-            returns[first : first + _COLUMNS] += paths.sum(axis=0)
-        return returns
-
-    def _eliminate(self, block: slice) -> None:
-        factors, first, last = self._factors, block.start, block.stop
-        factors[block, first:] += factors[block, :first] @ factors[:first, first:]
-        factors[last:, block] += factors[last:, :first] @ factors[:first, block]
-        self._pivots[block], lower, upper = _eliminate_singly(factors[block, block], factors[block, last:])
-        factors[block, last:] = lower @ factors[block, last:]
-        factors[last:, block] = factors[last:, block] @ upper
-        self._lower.append(lower)
-        self._upper.append(upper)
-
-    def _forward(self, values: Floats, *, first: int = 0, transposed: bool = False) -> Floats:
-        """Substitutes in place. `values` holds the rows from `first` on; those before it are zero."""
-        factors = self._factors.T if transposed else self._factors
-        for index in range(first // _BLOCK, len(self._blocks)):
-            block = self._blocks[index]
-            rows = slice(block.start - first, block.stop - first)
-            inverse = self._upper[index].T if transposed else self._lower[index]
-            values[rows] = inverse @ (
-                values[rows] + factors[block, first : block.start] @ values[: rows.start]
-            )
+        values = start.copy()
+        for step in self._steps:
+            values[step.neighbours] += values[step.state] * step.departures
+        values[self._core] = self._dense.visits(values[self._core])
+        for step in reversed(self._steps):
+            values[step.state] = values[step.state] / step.pivot + values[step.neighbours] @ step.arrivals
         return values
 
-    def _backward(self, values: Floats, *, transposed: bool = False) -> Floats:
-        factors = self._factors.T if transposed else self._factors
-        for index, block in reversed(list(enumerate(self._blocks))):
-            later = slice(block.stop, self.size)
-            inverse = self._lower[index].T if transposed else self._upper[index]
-            values[block] = inverse @ (values[block] + factors[block, later] @ values[later])
+    def totals(self, per_visit: Floats, *, before_last: bool = False) -> Floats:
+        """(I - Q)^-1 per_visit: each column's expected sum over a run from each state.
+
+        With `before_last`, the sum stops when the run first enters the last state.
+        """
+        values = per_visit.copy()
+        for step in self._steps:
+            values[step.neighbours] += np.outer(step.arrivals, values[step.state])
+        values[self._core] = self._dense.totals(values[self._core], before_last=before_last)
+        for step in reversed(self._steps):
+            values[step.state] = values[step.state] / step.pivot + step.departures @ values[step.neighbours]
         return values
 
+    def inverse(self) -> tuple[Floats, Floats]:
+        """(I - Q)^-1 on its diagonal and between neighbours, by Takahashi's recurrence, and the returns:
+        how often a run that is in a state comes back to it."""
+        inverse, returns = np.zeros((self.size, self.size)), np.empty(self.size)
+        inverse[np.ix_(self._core, self._core)], returns[self._core] = self._dense.inverse()
+        for step in reversed(self._steps):
+            state, others = step.state, step.neighbours
+            among = inverse[np.ix_(others, others)]
+            inverse[state, others] = step.departures @ among
+            inverse[others, state] = among @ step.arrivals
+            returns[state] = step.loop / step.pivot + step.departures @ inverse[others, state]
+            inverse[state, state] = 1 + returns[state]
+        return inverse, returns
 
-def _eliminate_singly(block: Floats, outside: Floats) -> tuple[Floats, Floats, Floats]:
-    """Factors one diagonal block in place. Gives its pivots and the inverses of its two triangles."""
-    size = len(block)
-    work = np.column_stack([block, outside.sum(axis=1)])
-    pivots, lower, upper = np.empty(size), np.eye(size), np.eye(size)
-    for k in range(size):
-        pivots[k] = work[k, k + 1 :].sum()
-        work[k, k + 1 :] /= pivots[k]
-        work[k + 1 :, k + 1 :] += np.outer(work[k + 1 :, k], work[k, k + 1 :])
-        lower[k, :k] = work[k, :k] @ lower[:k, :k]
-        lower[k] /= pivots[k]
-        upper[:k, k] = upper[:k, :k] @ work[:k, k]
-    block[:] = work[:, :size]
-    return pivots, lower, upper
+
+def _eliminate(matrix: Floats, state: int, neighbours: Indices) -> _Step:
+    onward = np.append(neighbours, len(matrix))
+    departures, arrivals = matrix[state, onward], matrix[neighbours, state]
+    pivot = departures.sum()
+    departures /= pivot
+    matrix[np.ix_(neighbours, onward)] += np.outer(arrivals, departures)
+    return _Step(state, neighbours, arrivals / pivot, departures[:-1], pivot, matrix[state, state])
+
+
+def _sparse_order(chain: Chain) -> list[tuple[int, Indices]]:
+    """States by fewest neighbours first, each with its neighbours at that point. The last state stays."""
+    size = len(chain.states)
+    if size <= _FEWEST_DENSE:
+        return []
+    linked = np.zeros((size + 1, size + 1), dtype=bool)
+    linked[chain.source, chain.target] = linked[chain.target, chain.source] = True
+    np.fill_diagonal(linked, False)
+    linked = linked[:size, :size]
+    degrees = np.count_nonzero(linked, axis=1)
+    waiting = sorted(zip(degrees[:-1].tolist(), range(size - 1), strict=True))
+    order: list[tuple[int, Indices]] = []
+    while size - len(order) > _FEWEST_DENSE:
+        counted, state = heapq.heappop(waiting)
+        neighbours = np.flatnonzero(linked[state])
+        if len(neighbours) > counted:  # it has gained neighbours since it was queued
+            heapq.heappush(waiting, (len(neighbours), state))
+            continue
+        if len(neighbours) > _MOST_NEIGHBOURS:
+            break
+        linked[np.ix_(neighbours, neighbours)] = True
+        linked[neighbours, neighbours] = linked[neighbours, state] = False
+        order.append((state, neighbours))
+    return order

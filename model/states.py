@@ -1,4 +1,4 @@
-"""What one execution of a state risks and takes, from its components, their recovery and the group's style."""
+"""What one execution of a state risks and takes, from its components, their recovery and its style."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

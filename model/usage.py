@@ -33,8 +33,9 @@ class Usage:
 
 def measure_usage(chain: Chain) -> Usage:
     with np.errstate(all="ignore"):
-        elimination = Elimination(chain.matrix(chain.probability))
-        visits, returns = elimination.visits(chain.start), elimination.returns()
+        elimination = Elimination(chain, chain.probability)
+        visits = elimination.visits(chain.start)
+        inverse, returns = elimination.inverse()
     if not (visits.max() < _MOST_VISITS and returns.max() < _MOST_VISITS):
         raise ModelError("A run would make over 1e150 transfers. Check the weights that lead to END.")
     # Visits are 0, or else geometric with mean 1 + returns. The gap is 0 where the state is always reached.
@@ -42,16 +43,13 @@ def measure_usage(chain: Chain) -> Usage:
     variance = visits * (returns + np.where(gap > _ROUNDING * visits, gap, 0))
     executions, executions_variance = visits.copy(), variance.copy()
     callers = np.unique(chain.source[~chain.charged])
-    if callers.size:
-        charged = chain.probability * chain.charged
-        share = chain.per_state(charged)[callers]
-        # For each caller, its further visits after one that was charged.
-        unit = np.zeros((len(visits), callers.size))
-        unit[callers, np.arange(callers.size)] = 1
-        later = np.einsum("ij,ji->i", chain.matrix(charged)[callers, :-1], elimination.totals(unit))
-        executions[callers] = mean = visits[callers] * share
-        spread = 1 + 2 * later - mean
-        executions_variance[callers] = mean * np.where(spread > _ROUNDING * mean, spread, 0)
+    charged, inner = chain.probability * chain.charged, chain.target < len(visits)
+    share = chain.per_state(charged)[callers]
+    # For each caller, its further visits after one that was charged.
+    later = chain.per_state(charged * inner * inverse[np.where(inner, chain.target, 0), chain.source])
+    executions[callers] = mean = visits[callers] * share
+    spread = 1 + 2 * later[callers] - mean
+    executions_variance[callers] = mean * np.where(spread > _ROUNDING * mean, spread, 0)
     transfers = visits[chain.source] * chain.probability
     transfer_hazard = float(transfers[transfers > 0] @ hazard_of(chain.failure[transfers > 0]))
     return Usage(visits, variance, executions, executions_variance, transfer_hazard)
