@@ -111,3 +111,4 @@ class Change:
     tickets: tuple[int, ...] = ()
     line: int | None = None
     first_date: datetime | None = None  # of the original, for a backport
+    co_authors: tuple[str, ...] = ()
