@@ -15,6 +15,7 @@ from ..source import Head, Source
 from ..spreadsheet import find_sheet
 from ..timestamps import read_timestamp
 from .bugzilla_fields import ticket_change, ticket_number
+from .quoted_table import is_quoted
 
 # The columns that can give each field, the best first.
 _NUMBER = ("bug_id", "bugid", "id")
@@ -30,11 +31,10 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)\b,?(.*)")
 
 def recognises(head: Head) -> bool:
     start = head.text[:2048]
-    if not re.search("short_desc|summary", start, re.IGNORECASE):
+    if not re.search("short.desc|summary", start, re.IGNORECASE):
         return False
     sheet = find_sheet(start, _is_header)
-    # Further down, such a line is a quotation or a list of fields in a program.
-    if sheet is None or sum(bool(line.strip(" ,;\t")) for line in start.split("\n")[: sheet.header_line]) > 3:
+    if sheet is None or is_quoted(start, sheet):
         return False
     return not sheet.body.strip() or re.search(r'(?m)(?:^|[,;\t|]) *"?#?\d', sheet.body) is not None
 

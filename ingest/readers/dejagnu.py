@@ -37,6 +37,7 @@ _STATUSES = {
 _TALLIED = {wording: status for status, (_, wording) in _STATUSES.items()}
 _RESULT_STARTS = tuple(f"{status}:" for status in _STATUSES)
 
+_LAST_STATUS = re.compile(r"[XK]?(?:PASS|FAIL)$")
 _HEADER = re.compile(r"Test [Rr]un [Bb]y |(?:Native configuration|Target) is \S+$")
 _BANNER = re.compile(r"\s*=== (\S*) ?(tests|Summary|Summary for \S.*) ===")
 _TALLY = re.compile(r"# of ([a-z]+ [a-z]+)\s+(\d{1,15})\s*$")
@@ -60,6 +61,9 @@ def recognises(head: Head) -> bool:
         bool(_BANNER.match(line) or _TALLY.match(line) or line.startswith(("Running ", "WARNING:", "ERROR:")))
         for line in lines
     )
+    has_passes = any(line.startswith("PASS:") for line in lines)
+    if not framing and not has_passes and not head.name.lower().endswith((".sum", ".log")):
+        return False  # a list of known failures, kept with the sources
     # An extract has no header, so next to nothing else may be in it.
     return results > 0 and len(lines) - results - framing <= (len(lines) + 5) // 10
 
@@ -115,6 +119,15 @@ class _Run:
             self._take_framing(number, line)
         elif self._backtrace and not self._backtrace.ended:
             self._backtrace.take(line)
+        elif ("PASS: " in line or "FAIL: " in line) and self.results:
+            self._take_result_after_output(line)
+
+    def _take_result_after_output(self, line: str) -> None:
+        """A program that leaves its last line open gets the result of running it on that line."""
+        test = _test_path(self.results[-1][1])
+        output, found, rest = line.rpartition(f": {test}")
+        if test and found and (status := _LAST_STATUS.search(output[-5:])):
+            self._take_result(f"{status[0]}{found}{rest}")
 
     def _take_result(self, line: str) -> None:
         status, _, text = line.partition(":")

@@ -46,7 +46,8 @@ def recognises(head: Head) -> bool:
 
 
 def read(source: Source) -> Iterator[Verdict | SuiteDate]:
-    cases, stamps = [], set()
+    cases = []
+    stamps: set[str] = set()
     for element, ancestors in xml_tree.records(source, "testcase"):
         stamps.update(suite.get("timestamp", "") for suite in ancestors)
         if case := _case(element, ancestors):

@@ -17,6 +17,7 @@ from ..reader import Reader, Role
 from ..records import Outcome, Verdict
 from ..source import Head, Source
 from ..spreadsheet import Sheet, column_name, find_sheet, read_numbers
+from .quoted_table import is_quoted
 
 _SPELLINGS = {
     Outcome.PASS: "pass passed passing ok success successful succeeded xpass kpass",
@@ -26,7 +27,8 @@ _SPELLINGS = {
     Outcome.SKIP: "skip skipped notrun disabled ignored blocked untested unsupported unresolved",
 }
 _OUTCOMES = {word: outcome for outcome, words in _SPELLINGS.items() for word in words.split()}
-_ANY_VERDICT = re.compile("|".join(["verdict", "not.run", "timed.out", *_OUTCOMES]))
+_WORDS = "|".join(["verdict", "not.run", "not.ok", "timed.out", "expected.fail", "known.failure", *_OUTCOMES])
+_ANY_VERDICT = re.compile(rf'[,;\t|\n][ "]*+(?:{_WORDS})[ "]*+(?:[,;\t|\n(]|$)')  # spares most files the rest
 
 # Column names less their underscores, the likeliest first.
 _TEST = ("test", "testname", "testcase", "testcasename", "tests", "name", "case", "testid", "id")
@@ -63,11 +65,13 @@ class _Table:
 
 def recognises(head: Head) -> bool:
     start = head.text[:4096]
-    if not _ANY_VERDICT.search(start.lower()) or (table := _find_table(start)) is None:
+    if not _ANY_VERDICT.search(f"\n{start.lower()}") or (table := _find_table(start)) is None:
+        return False
+    if is_quoted(start, table.sheet):
         return False
     columns = table.sheet.columns
     if table.has_header and columns[table.verdict] == "verdict" and columns[table.test] == "test":
-        return _starts_plainly(start, table)
+        return True
     try:
         rows = [cells for _, cells in islice(table.rows(), 40)]
     except InputError:
@@ -75,11 +79,6 @@ def recognises(head: Head) -> bool:
     if table.has_header:
         return 2 * sum(_outcome(cells[table.verdict]) is not None for cells in rows) >= len(rows) > 0
     return 3 * sum(map(_is_bare_row, rows)) >= 2 * len(rows) > 0
-
-
-def _starts_plainly(text: str, table: _Table) -> bool:
-    """Not a table that a document or a program quotes."""
-    return not re.search(r'```|"""|/\*|\n\s*\|', "\n".join(text.split("\n")[: table.sheet.header_line]))
 
 
 def _is_bare_row(cells: list[str]) -> bool:

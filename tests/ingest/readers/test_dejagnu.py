@@ -60,6 +60,11 @@ def test_what_a_program_prints_into_the_log_yields_to_the_sum(tmp_path):
     assert results(log) == ([], ["summary-mismatch"])
 
 
+def test_a_result_can_follow_a_programs_unfinished_line(tmp_path):
+    log = "PASS: d/a.c (test for excess errors)\nsaid FAIL: other\n42FAIL: d/a.c execution test\n"
+    assert results(write(tmp_path / "cc.log", log))[0] == [("d/a.c", "pass"), ("d/a.c", "fail")]
+
+
 def test_a_backtrace_belongs_to_its_own_test_once(tmp_path):
     crash = (
         "a.c:1:1: internal compiler error: Aborted\n    1 | int x;\n0x7f01 ???\n\tlibc.c:0\n"

@@ -40,6 +40,8 @@ def takers(content):
         "switch (r) {\ncase 1: goto\nFAIL:\n  free(p);\n  return 1;\n}\n",
         f"# Profiling\n```\nFlat profile:\n{FLAT}```\n",
         "# Results\n```\ntest,verdict\na,pass\n```\n",
+        '"""Reads:\n\nbug_id,summary,changed\n1,a,2024-03-01\n"""\n',
+        "FAIL: d/known.c\nFAIL: d/old.c\n",
         "<project><testsuite/></project>",
         "1\t2\t3\n4\t5\t6\n",
     ],
