@@ -6,9 +6,13 @@ from ..errors import ArchrelError
 
 
 def main() -> None:
-    from .app import app
-
     try:
+        if sys.argv[1:2] == ["record"]:
+            from .quick_record import record_if_well_formed
+
+            record_if_well_formed(sys.argv[2:])
+        from .app import app
+
         app(prog_name="archrel")
     except ArchrelError as error:
         from ..report.console import tell

@@ -1,0 +1,94 @@
+"""The preloaded library (see preload.h), compiled on first use into the user's cache folder."""
+
+import fcntl
+import os
+import zlib
+from pathlib import Path
+
+SOURCES = Path(__file__).parent
+COMPILERS = ("cc", "gcc", "clang")  # not $CC, which may be a cross compiler or hold the project's flags
+FLAGS = (
+    "-shared -fPIC -O2 -std=gnu11 -fvisibility=hidden -fno-builtin -fno-delete-null-pointer-checks "
+    "-fasynchronous-unwind-tables -static-libgcc -pthread -Wl,-z,norelro,-z,now,--as-needed"
+)
+
+
+class Unavailable(Exception):
+    """Why there is no library. The test is recorded without it."""
+
+
+def find_or_build() -> Path:
+    sources = sorted(path for path in SOURCES.iterdir() if path.name.startswith("preload"))
+    checksum = zlib.crc32(b"".join([FLAGS.encode(), *map(Path.read_bytes, sources)]))
+    # One home folder can serve machines of several kinds.
+    name = f"preload-{os.uname().machine}-{_libc()}-{checksum:08x}.so"
+    for folder in _cache_folders():
+        try:
+            if _is_usable(folder):
+                _build_once(folder / name, [path for path in sources if path.suffix == ".c"])
+                return folder / name
+        except OSError:
+            continue
+    raise Unavailable("there is no cache folder to build it in (set XDG_CACHE_HOME)")
+
+
+def _libc() -> str:
+    try:
+        return (os.confstr("CS_GNU_LIBC_VERSION") or "").replace(" ", "")
+    except (ValueError, OSError) as error:
+        raise Unavailable("it needs Linux with glibc") from error
+
+
+def _cache_folders() -> list[Path]:
+    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
+    spare = f"archrel-{os.getuid()}"
+    return [Path(cache, "archrel"), Path(os.environ.get("TMPDIR", "/tmp"), spare), Path("/tmp", spare)]
+
+
+def _is_usable(folder: Path) -> bool:
+    """LD_PRELOAD cannot quote its separators, and code is only loaded from a folder of the user's own."""
+    if not folder.is_absolute() or set(str(folder)) & set(" :$"):
+        return False
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    status = folder.stat()
+    return (
+        folder.lstat().st_uid == status.st_uid == os.getuid()
+        and not status.st_mode & 0o002
+        and not os.statvfs(folder).f_flag & os.ST_NOEXEC
+    )
+
+
+def _build_once(library: Path, sources: list[Path]) -> None:
+    if library.exists():
+        return
+    with library.with_name("lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not library.exists():
+            _compile(library, sources)
+
+
+def _compile(library: Path, sources: list[Path]) -> None:
+    import shutil
+    import subprocess
+
+    from ..atomic import replacing
+    from ..errors import MeasurementError
+
+    compiler = next(filter(None, map(shutil.which, COMPILERS)), None)
+    if compiler is None:
+        raise Unavailable("there is no C compiler to build it (install gcc or clang)")
+    try:
+        with replacing(library) as draft:
+            done = subprocess.run(
+                [compiler, *FLAGS.split(), "-o", draft, *sources, "-ldl"],
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+                errors="replace",
+            )
+            if done.returncode:
+                lines = done.stderr.splitlines() or [f"status {done.returncode}"]
+                cause = next((line for line in lines if "error" in line), lines[-1])
+                raise Unavailable(f"{compiler} could not build it ({cause})")
+    except MeasurementError as error:
+        raise OSError(str(error)) from error

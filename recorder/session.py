@@ -1,0 +1,196 @@
+"""Records one test. This runs once for each test of a suite, so it imports little."""
+
+import errno
+import json
+import os
+import shutil
+import signal
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import MeasurementError, UsageError
+from . import filing, layout, library, process
+
+SKIP_STATUS = 77  # as in Automake and Meson
+TIMEOUT_STATUS = 124  # as in timeout(1)
+
+
+class Options(NamedTuple):
+    timeout: float | None = None
+    strace: bool = False
+    strace_stacks: bool = False
+    no_verdict: bool = False
+    no_preload: bool = False
+
+    @property
+    def traced(self) -> bool:
+        return self.strace or self.strace_stacks
+
+
+class _Interrupted(Exception):
+    """The recorder was told to stop, so the test's result says nothing about the program."""
+
+
+def record(test: str, into: Path, command: Sequence[str], options: Options) -> int:
+    """Returns the status to pass on, or minus the signal to die of."""
+    name = filing.checked_name(test)
+    _check(command, options)
+    try:
+        with filing.recording(into, name) as folder:
+            started = time.gmtime()
+            ending = _run(name, command, folder, options)
+            # Harnesses end a test that takes too long with SIGTERM: that is a result, unlike Ctrl-C.
+            if ending.interruption not in (None, signal.SIGTERM):
+                raise _Interrupted
+            summary = _summary(name, ending, started, options)
+            (folder / layout.SUMMARY).write_text(json.dumps(summary) + "\n", encoding="utf-8")
+    except _Interrupted:
+        return -(ending.interruption or 0)
+    except OSError as error:
+        raise MeasurementError(
+            f"Cannot record {name!r} in {into}: {error.strerror or error}. "
+            "Free some space or choose another --into."
+        ) from error
+    return TIMEOUT_STATUS if ending.timed_out else ending.code
+
+
+def _check(command: Sequence[str], options: Options) -> None:
+    if not command or not command[0]:
+        raise UsageError("Give the test's command after '--', as in: --test t1 --into runs -- ./prog t1.txt")
+    if options.timeout is not None and not options.timeout > 0:
+        raise UsageError(f"--timeout {options.timeout:g} is not a time. Give seconds above 0.")
+    if options.traced and shutil.which("strace") is None:
+        raise UsageError("--strace needs the strace program. Install it, or leave the option out.")
+
+
+def _run(name: str, command: Sequence[str], folder: Path, options: Options) -> process.Ending:
+    preload = None if options.no_preload else _library(name)
+    added = _variables(folder, preload, options)
+    environment = {key: value for key, value in os.environ.items() if key != "ARCHREL_TRACED"}
+    timed_out = folder / f"{layout.HIDDEN_PREFIX}timed-out"  # tells the library to write stacks
+    traced = options.traced and shutil.which(command[0]) is not None
+    try:
+        if traced:
+            tracer = _strace(folder, added, options)
+            ending = process.run([*tracer, *command], environment, options.timeout, timed_out.touch)
+        else:
+            ending = process.run(command, environment | added, options.timeout, timed_out.touch)
+    except OSError as error:
+        _warn(name, f"cannot run {command[0]!r}: {error.strerror}.")
+        return process.Ending(127 if error.errno == errno.ENOENT else 126, 0.0)
+    timed_out.unlink(missing_ok=True)
+    if traced:
+        _file_strace_log(folder, preload, ending)
+    if ending.timed_out:
+        _warn(name, f"stopped after {options.timeout:g} s.")
+    if ending.interruption is None and ending.code != SKIP_STATUS and not _has_profiles(folder):
+        killed = "it was killed before it could write one, or " if ending.code < 0 else ""
+        _warn(
+            name,
+            f"left no profile: {killed}nothing that it ran is instrumented. "
+            "Compile and link with '-g -pg' for calls, '--coverage' for blocks, or both.",
+        )
+    return ending
+
+
+def _library(name: str) -> Path | None:
+    try:
+        return library.find_or_build()
+    except library.Unavailable as reason:
+        _warn(name, f"recording without the library that saves the profiles of a crash, since {reason}.")
+        return None
+
+
+def _variables(folder: Path, preload: Path | None, options: Options) -> dict[str, str]:
+    variables = {
+        "GMON_OUT_PREFIX": str(folder / layout.PROFILE_PREFIX),
+        "GCOV_PREFIX": str(folder / layout.COVERAGE_FOLDER),
+        "GCOV_PREFIX_STRIP": "0",
+    }
+    if preload:
+        variables |= {
+            "ARCHREL_RECORDING": str(folder),
+            "LD_PRELOAD": _joined(os.environ.get("LD_PRELOAD"), str(preload)),
+            # AddressSanitizer otherwise refuses to start behind a preloaded library.
+            "ASAN_OPTIONS": _joined("verify_asan_link_order=0", os.environ.get("ASAN_OPTIONS")),
+        }
+        if options.traced:
+            variables["ARCHREL_TRACED"] = "1"
+    return variables
+
+
+def _joined(*parts: str | None) -> str:
+    return ":".join(filter(None, parts))
+
+
+def _raw_log(folder: Path) -> Path:
+    return folder.with_name(layout.STRACE_LOG)
+
+
+def _strace(folder: Path, variables: dict[str, str], options: Options) -> list[str]:
+    settings = [f"-E{key}={value}" for key, value in variables.items()]  # for the test, not for strace
+    stacks = ["-k"] if options.strace_stacks else []
+    return ["strace", "-f", "-T", "-q", *stacks, "-o", str(_raw_log(folder)), *settings, "--"]
+
+
+def _file_strace_log(folder: Path, preload: Path | None, ending: process.Ending) -> None:
+    from .strace_log import without_machinery
+
+    raw = _raw_log(folder)
+    if not raw.exists() or not raw.stat().st_size:
+        if ending.timed_out or ending.interruption:
+            return
+        raise MeasurementError(
+            "strace could not trace the test, so nothing was recorded. Its own message is above; "
+            "a container may need --cap-add=SYS_PTRACE. Otherwise leave --strace out."
+        )
+    # Only the ends of the paths, because strace escapes unusual characters.
+    own_paths = ["/".join(folder.parts[-3:]), *([preload.name] if preload else [])]
+    with raw.open("rb") as lines, (folder / layout.STRACE_LOG).open("wb") as log:
+        log.writelines(without_machinery(lines, [path.encode() for path in own_paths]))
+
+
+def _has_profiles(folder: Path) -> bool:
+    return any(
+        path.name.startswith((layout.PROFILE_PREFIX, layout.COVERAGE_FOLDER)) for path in folder.iterdir()
+    )
+
+
+def _summary(
+    name: str, ending: process.Ending, started: time.struct_time, options: Options
+) -> dict[str, object]:
+    verdict = {0: "pass", SKIP_STATUS: "skip"}.get(ending.code, "fail")
+    if ending.timed_out or ending.interruption:
+        verdict = "fail"
+    return {
+        "archrel_recording": layout.FORMAT,
+        "test": name,
+        "verdict": "unknown" if options.no_verdict else verdict,
+        "seconds": round(ending.seconds, 6),
+        "status": ending.code if ending.code >= 0 else None,
+        "signal": -ending.code if ending.code < 0 else None,
+        "timed_out": ending.timed_out,
+        "started": time.strftime("%Y-%m-%dT%H:%M:%SZ", started),
+        "traced": options.traced,
+    }
+
+
+def _warn(name: str, message: str) -> None:
+    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in f"{name}: {message}")
+    print(f"archrel record: {shown}", file=sys.stderr, flush=True)
+
+
+def leave(code: int) -> None:
+    """Ends this process as the test ended, so that a harness sees a crash as a crash."""
+    if code < 0:
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # the test's core file must not be overwritten
+        if -code != signal.SIGKILL:
+            signal.signal(-code, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [-code])
+        signal.raise_signal(-code)
+    sys.exit(code if code >= 0 else 128 - code)
