@@ -16,11 +16,8 @@ def _word(word: str, rest: str) -> tuple[str, re.Pattern[str]]:
     return word, re.compile(rf"{word}(?<![\w-]{word}){rest}{_NUMBER}{_MORE}")
 
 
-_URL = (
-    r"/(?:show_bug\.cgi\?id=|bugreport\.cgi\?bug=|(?:issues|pull|ticket|bugs?|\+bug|merge_requests)/\??"
-    r"|(?:deb)?bugs\.[a-z.]{1,40}/)(\d{1,9})\b(?!\.\w)()"
-)
-_MENTIONS = (  # (what a text must hold for the pattern to be worth trying, the pattern)
+_URL = r"/(?:(?:issues|pull|ticket|\+?bugs?|merge_requests)/\??|(?:deb)?bugs\.[a-z.]{1,40}/)"
+_MENTIONS = (  # each pattern is tried only on text that holds the string before it
     _word("pr", rf"(?:s?:?{_GAP}\#?|(?:s?\s{{1,16}}|(?=c(?:\+\+)?/)){_CATEGORY}|/(?:[a-z+-]{{1,30}}[ /])?)"),
     _word("bug", rf"(?:zilla)?{_LABEL}"),
     _word("issue", _LABEL),
@@ -28,7 +25,8 @@ _MENTIONS = (  # (what a text must hold for the pattern to be worth trying, the 
     _word("bz", _LABEL),
     _word("gh-", ""),
     ("#", re.compile(rf"\#(?<![\w&\#]\#){_NUMBER}(?!\s+0x)()")),
-    ("/", re.compile(_URL)),
+    ("://", re.compile(_URL + r"(\d{1,9})\b(?!\.\w)()")),
+    (".cgi?", re.compile(r"(?:show_bug\.cgi\?id|bugreport\.cgi\?bug)=(\d{1,9})\b()")),
 )
 _LISTED = re.compile(r"\d+(?![\w+-]* ?/)")
 _COUNTED_THING = re.compile(

@@ -18,7 +18,7 @@ import unicodedata
 from collections.abc import Iterator
 from datetime import datetime
 from functools import lru_cache
-from itertools import chain, pairwise
+from itertools import chain
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -97,13 +97,13 @@ def _change(date: datetime, authors: tuple[str, ...], body: str, folder: str, li
             break
         authors += _authors(co_author[1])
         start = co_author.end()
-    body = _without_footer(body[start:])
+    body = _without_footer(body[start:]).rstrip()
     files, tickets = files_and_tickets(body, folder)
     return Change(
         origin="changelog",
         date=date,
         author=authors[0] if authors else "",
-        message="\n".join(map(str.strip, body.strip().split("\n"))),
+        message="\n".join(map(str.strip, body.lstrip().split("\n"))),
         files=files,
         tickets=tickets,
         line=line,
@@ -121,7 +121,9 @@ def _without_footer(body: str) -> str:
 
 def _first_date(body: str) -> datetime | None:
     inner = _INNER_HEADER.search(body) if "@" in body else None
-    dated = split_date(inner[1]) if inner else None
+    if inner is None or "revert" in body[: inner.start()].lower():
+        return None  # a reversal quotes a header too
+    dated = split_date(inner[1])
     return dated[0] if dated else None
 
 
@@ -145,11 +147,12 @@ def _authors(text: str) -> tuple[str, ...]:
     addresses = list(_ADDRESS.finditer(text))
     if not addresses:
         return tuple(filter(None, [_name(text)]))
-    names = []
-    for before, address in pairwise([None, *addresses]):
-        name = _name(text[before.end() if before else 0 : address.start()])
-        if name or before is None:
+    names, start = [], 0
+    for address in addresses:
+        name = _name(text[start : address.start()])
+        if name or not start:
             names.append(name or re.split("@| at ", address[0].strip("<>()"))[0].strip())
+        start = address.end()
     return tuple(names)
 
 

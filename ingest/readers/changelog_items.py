@@ -53,14 +53,15 @@ _NAMES_OTHER = re.compile(
 
 @dataclass(slots=True)
 class _Item:
-    names: list[str]  # as written
+    paths: list[str]
     text: str  # what is said of the files as a whole; empty if it speaks of functions in them
     folder: str  # from the sub-heading above
     tickets: tuple[int, ...]
 
-    def path(self, name: str) -> str:
-        name = name.removeprefix("./")
-        return name if name.startswith(self.folder) else posixpath.normpath(self.folder + name)
+
+def _path(folder: str, name: str) -> str:
+    name = name.removeprefix("./")
+    return name if name.startswith(folder) else posixpath.normpath(folder + name)
 
 
 def files_and_tickets(body: str, log_folder: str) -> tuple[tuple[ChangedFile, ...], tuple[int, ...]]:
@@ -69,12 +70,13 @@ def files_and_tickets(body: str, log_folder: str) -> tuple[tuple[ChangedFile, ..
     tickets: dict[int, None] = {}
     waiting: dict[int, None] = {}  # cited in paragraphs without files: they are those of the next one
     folder = ""
-    for paragraph in _PARAGRAPH_BREAK.split(_HEADING_ON_ITEM.sub(r"\n\1\n", body)):
+    if ":\t" in body:
+        body = _HEADING_ON_ITEM.sub(r"\n\1\n", body)
+    for paragraph in _PARAGRAPH_BREAK.split(body):
         if not paragraph or paragraph.isspace():
             continue
-        cited = dict.fromkeys(tickets_in(paragraph))
-        tickets |= cited
-        waiting |= cited
+        for ticket in tickets_in(paragraph):
+            tickets[ticket] = waiting[ticket] = None
         opening, *texts = _ITEM_START.split("\n" + paragraph)
         if "." in opening:
             opening, *starless = _STAR_FORGOTTEN.split(opening)
@@ -84,7 +86,8 @@ def files_and_tickets(body: str, log_folder: str) -> tuple[tuple[ChangedFile, ..
         if texts:
             own, waiting = tuple(waiting)[:_TICKETS_PER_FILE], {}
             for names, said, text in _lists(texts):
-                items.append(_Item(names, said, folder, own))
+                paths = [_path(folder, name) for name in names] if folder or "./" in text else names
+                items.append(_Item(paths, said, folder, own))
                 if text.endswith(("ChangeLog:", "/:")) or (text.endswith("/") and text is not texts[-1]):
                     folder = _folder_after(text[text.rfind("\n") :], folder, log_folder)
     return _merged(_files(items)), tuple(tickets)
@@ -117,7 +120,7 @@ def _files(items: list[_Item]) -> Iterator[ChangedFile]:
     added = False
     leaving: list[str] = []
     for item in items:
-        paths = list(map(item.path, item.names))
+        paths = item.paths
         if not item.text:
             added, leaving = False, []
             for path in paths:
@@ -141,7 +144,7 @@ def _renamed(item: _Item, path: str, verb: str, direction: str, other: str) -> I
     if stays_in_folder and other != posixpath.basename(path):
         other = posixpath.join(posixpath.dirname(path), other)
     else:
-        other = item.path(other)
+        other = _path(item.folder, other)
     if direction.lower() == "from":
         yield ChangedFile(path, False, other, item.tickets)
     else:

@@ -62,7 +62,7 @@ def read(source: Source) -> Iterator[Syscalls]:
     traced = list(trace.records())
     if not (traced or summary.found or trace.has_events):
         raise InputError("no-calls", "No system call was found. Record the log with `strace -f -o FILE`.")
-    if source.ends_mid_line and not _WHOLE_LINE.search(last[-300:].rstrip().rpartition("\n")[2]):
+    if traced and source.ends_mid_line and not _WHOLE_LINE.search(last[-300:].rstrip().rpartition("\n")[2]):
         message = "The log ends in mid line, so later calls are missing. Let strace finish, or copy it again."
         source.warning("truncated", message, lines)
     if trace.stacks_dropped:

@@ -68,9 +68,11 @@ class Summary:
             self._columns = []
             return
         cells = self._cells(line)
-        if cells is None or len(self._rows) >= _MAX_NAMES:
+        if cells is None or self._source.ends_mid_line or len(self._rows) >= _MAX_NAMES:
             return  # other output; if it was a row, the total will show it
         name, calls = cells["syscall"], int(cells["calls"])
+        if not calls or int(cells.get("errors", 0)) > calls:
+            return
         before = self._rows.get(name, Syscalls(name, 0, 0, None))
         seconds = None
         if "seconds" in cells:

@@ -57,6 +57,10 @@ def test_backport_with_co_authors(entry):
     assert (change.date, change.first_date) == (datetime(2021, 3, 4), datetime(2020, 12, 1))
 
 
+def test_a_reversal_is_no_backport(entry):
+    assert entry("Revert:\n2020-12-01  Di  <di@example.org>\n\n* a.c: Fix.").first_date is None
+
+
 @pytest.mark.parametrize(
     ("body", "paths"),
     [

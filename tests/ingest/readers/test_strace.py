@@ -168,7 +168,7 @@ def test_tables(load):
 
 def test_damage(load):
     assert load("close(3) = 0\nread(0, ", ["truncated"]).keys() == {"close", "read"}
-    assert load(TABLE[: TABLE.index(" 30.00")], ["truncated"]).keys() == {"openat"}
+    assert load(TABLE[: TABLE.index("ite")], ["truncated"]).keys() == {"openat"}
     assert load(TABLE.replace(" 2 ", " ? "), ["damaged"]).keys() == {"openat"}
     with pytest.raises(InputError, match="No system call"):
         load("")
