@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
+
+import numpy as np
 
 from ...errors import InputError
 from ..source import Source
@@ -16,12 +18,12 @@ from .records import Counts
 class AtacFinder:
     def __init__(self, static_paths: Sequence[Path], search_folders: Sequence[Path]) -> None:
         self._static_paths, self._search_folders = static_paths, search_folders
-        self._module, self._modules = cache(_module), cache(self._modules_for)
+        self._module, self._modules = cache(_module), lru_cache(maxsize=16)(self._modules_for)
 
     def resolve(self, record: AtacCounters, source: Source) -> Iterator[Counts]:
         """A module that cannot be joined is an error of the trace, whose other modules still load."""
         modules = self._modules(source.path.parent).get(record.module, [])
-        tests = record.counts.any(axis=0).nonzero()[0].tolist()
+        tests = np.flatnonzero(record.counts.any(axis=0)).tolist()
         for module in modules:
             if fitting := {test for test in tests if module.has_stamps(record, test)}:
                 tests = [test for test in tests if test not in fitting]

@@ -48,7 +48,8 @@ def _find(names: list[str], inputs: list[Path]) -> str | None:
     for name in names:
         for folder in map(Path, os.get_exec_path()):
             found = shutil.which(folder / name) if folder.is_absolute() else None
-            if found and not any(Path(found).resolve().is_relative_to(each) for each in barred):
+            places = (folder.resolve(), (folder / name).resolve()) if found else ()  # either can be a link
+            if found and not any(place.is_relative_to(each) for place in places for each in barred):
                 return str(found)
     return None
 

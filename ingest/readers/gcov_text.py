@@ -20,7 +20,6 @@ from typing import NamedTuple
 from ..coverage.file_report import FileReport
 from ..coverage.numbers import as_counts, excerpt, parse_count
 from ..coverage.records import NO_FUNCTION, Blocks, Counts, Integers, Spans
-from ..coverage.text_lines import whole_lines
 from ..reader import Reader, Role
 from ..source import Head, Source
 
@@ -30,6 +29,7 @@ _ROW = re.compile(r"([^\s:]{1,40}) *: *(\d{1,9})(?::(.*)|-block +(\d{1,9})(?: \(
 _FUNCTION = re.compile(r"function (.+) called (\S+) returned \S+ blocks executed \S+")
 _ROUNDED = re.compile(r"(\d{1,4}(?:\.\d)?)([kMGTPE])")
 _NEVER_RUN = frozenset({"#####", "=====", "%%%%%", "$$$$$"})
+_COUNTING_STARTS = (*"0123456789#=%$", "function ")  # branches, calls and names start otherwise
 _SEPARATOR = "-" * 18
 _FIRST_REAL_BLOCK = 2
 
@@ -41,8 +41,8 @@ def recognises(head: Head) -> bool:
 
 def read(source: Source) -> Iterator[Counts]:
     listing, directory = None, None
-    for number, line in whole_lines(source, lambda line: bool(_ROW.fullmatch(line))):
-        line = _COLOUR.sub("", line).strip() if "\x1b" in line else line
+    for number, line in source.lines():
+        line = (_COLOUR.sub("", line) if "\x1b" in line else line).strip()
         row = _ROW.fullmatch(line)
         if row and row[2] == "0":
             key, _, value = (row[3] or "").partition(":")
@@ -53,6 +53,9 @@ def read(source: Source) -> Iterator[Counts]:
                 listing.report.directory = directory = value
         elif listing:
             listing.add(line, row, number)
+    if listing and source.ends_mid_line:  # a row's count comes first, so what was read is still right
+        listing.report.complete = False
+        source.warning("truncated", "The last line has no ending, so lines may be lost. Run gcov again.")
     yield from listing.finish() if listing else ()
 
 
@@ -84,7 +87,7 @@ class _Listing:
                 self._starting.append(function[1])
             elif line == _SEPARATOR:
                 self._function = None
-            elif line[:1].isdigit() or line[:1] in "#=%$":  # branches, calls and names start otherwise
+            elif line.startswith(_COUNTING_STARTS):
                 raise ValueError(line)
         except ValueError:
             self.report.complete = False

@@ -69,9 +69,7 @@ class _Section:
     def cut_short(self, number: int) -> Counts:
         report = self.report
         report.complete = False
-        if all(
-            (problem.code, problem.line) != ("truncated", number + 1) for problem in report.source.problems
-        ):
+        if not any((problem.line or 0) > number for problem in report.source.problems):  # a cut line said so
             message = (
                 f"The record of {report.file} has no end_of_record, so lines may be lost. Make it again."
             )

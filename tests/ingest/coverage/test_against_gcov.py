@@ -4,7 +4,6 @@ import os
 import re
 
 import pytest
-
 from archrel.ingest.readers import gcda, gcov_json, gcov_text
 from coverage_support import (
     block_counts,
@@ -20,7 +19,8 @@ from support import needs, tool, write
 LOOPS = r"""
 #define EACH(i, n) for (int i = 0; i < (n); i++)
 volatile int sink;
-static inline __attribute__((always_inline)) int bits(int n) { int k = 0; while (n) { k += n & 1; n /= 2; } return k; }
+static inline __attribute__((always_inline)) int bits(int n) {
+    int k = 0; while (n) { k += n & 1; n /= 2; } return k; }
 int never(int x) { while (x--) sink++; return x; }
 static int tangle(int n) {
     if (n & 1) goto b;
