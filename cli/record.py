@@ -7,7 +7,7 @@ import typer
 
 
 def record(
-    command: Annotated[list[str], typer.Argument(metavar="-- COMMAND...", help="The test's command.")],
+    command: Annotated[list[str], typer.Argument(help="The test's command, after '--'.")],
     test: Annotated[
         str, typer.Option("--test", metavar="NAME", help="The test's name; it may hold slashes.")
     ],

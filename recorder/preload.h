@@ -50,6 +50,7 @@ void write_profile(void);
 void set_profile_aside(bool keep);
 void resume_profile(void);
 void write_coverage(void);
+void write_coverage_before_exec(void);
 void clear_coverage(void);
 
 void write_stack(int number, siginfo_t *info, void *context);

@@ -139,27 +139,40 @@ static bool is_counter(const struct object *object, const ElfW(Sym) *symbol)
            (strncmp(name, "__gcov0.", 8) == 0 || strncmp(name, "__llvm_gcov_ctr", 15) == 0);
 }
 
+/* Not memset: AddressSanitizer checks that, and counts its padding into a symbol's size. */
+static void clear_bytes(volatile char *bytes, size_t size)
+{
+    for (size_t index = 0; index < size; index++)
+        if (bytes[index])
+            bytes[index] = 0;
+}
+
 static void clear_object(const struct object *object)
 {
     for (const ElfW(Sym) *symbol = object->symbols; symbol < object->end; symbol++)
         if (is_counter(object, symbol))
-            memset(address_of(object, symbol), 0, symbol->st_size);
+            clear_bytes(address_of(object, symbol), symbol->st_size);
+}
+
+static void write_gcc_object(const struct object *object)
+{
+    const ElfW(Sym) *write = find(object, "__gcov_dump_one"), *root = find(object, "__gcov_root");
+    if (!write || !root)
+        return;
+    /* GCC notes in the root that it has written, and would not write again after a failed exec. */
+    char before[root->st_size];
+    memcpy(before, address_of(object, root), sizeof before);
+    ((void (*)(void *))address_of(object, write))(address_of(object, root));
+    memcpy(address_of(object, root), before, sizeof before);
+    clear_object(object);
 }
 
 static void write_object(const struct object *object)
 {
-    const ElfW(Sym) *write = find(object, "__gcov_dump_one"), *root = find(object, "__gcov_root");
-    if (write && root) {
-        /* GCC notes in the root that it has written, and would not write again after a failed exec. */
-        char before[root->st_size];
-        memcpy(before, address_of(object, root), sizeof before);
-        ((void (*)(void *))address_of(object, write))(address_of(object, root));
-        memcpy(address_of(object, root), before, sizeof before);
-    } else if ((write = find(object, "llvm_writeout_files")) ||
-               (write = find(object, "llvm_writeout_and_clear"))) {
-        ((void (*)(void))address_of(object, write))();
-    }
-    clear_object(object);
+    const ElfW(Sym) *write_clang = find(object, "llvm_writeout_and_clear");
+    if (write_clang)
+        ((void (*)(void))address_of(object, write_clang))();
+    write_gcc_object(object);
 }
 
 static bool found_coverage;
@@ -178,6 +191,12 @@ bool has_coverage(void)
 void write_coverage(void)
 {
     for_each_object(write_object);
+}
+
+/* clang has just written its counts, and still holds them. GCC does not write under -std=c99. */
+void write_coverage_before_exec(void)
+{
+    for_each_object(write_gcc_object);
 }
 
 void clear_coverage(void)

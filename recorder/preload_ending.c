@@ -12,7 +12,8 @@ static pid_t rescued_process;
 static sigjmp_buf next_step;
 
 static const int FAULTS[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGSYS};
-#define EACH_FAULT(fault) for (const int *fault = FAULTS; fault < FAULTS + sizeof FAULTS / sizeof *FAULTS; fault++)
+#define EACH_FAULT(fault) \
+    for (const int *fault = FAULTS; fault < FAULTS + sizeof FAULTS / sizeof *FAULTS; fault++)
 
 /* Another thread must not end the process, with another status, while it is being saved. */
 __attribute__((destructor)) void wait_for_rescue(void)

@@ -20,32 +20,41 @@ static void *take_spare(size_t size)
     return block;
 }
 
+/* dlsym itself allocates and frees at times, and copes when that does nothing. */
+#define FOUND(next, name) (next || look_up((void **)&next, #name))
+
+static bool look_up(void **next, const char *name)
+{
+    static PER_THREAD volatile bool looking_up;
+    if (looking_up)
+        return false;
+    looking_up = true;
+    *next = dlsym(RTLD_NEXT, name);
+    looking_up = false;
+    return *next;
+}
+
 EXPORTED void *malloc(size_t size)
 {
-    return rescuing ? take_spare(size) : NEXT(malloc)(size);
+    static __typeof__(malloc) *next;
+    if (rescuing)
+        return take_spare(size);
+    return FOUND(next, malloc) ? next(size) : NULL;
 }
 
 EXPORTED void *calloc(size_t count, size_t size)
 {
-    static PER_THREAD volatile bool looking_up;
-    static void *(*next)(size_t, size_t);
-    size_t bytes;
+    static __typeof__(calloc) *next;
     if (rescuing)
-        return __builtin_mul_overflow(count, size, &bytes) ? NULL : take_spare(bytes);
-    if (!next) {
-        if (looking_up) /* before glibc 2.34 dlsym calls calloc, and copes without it */
-            return NULL;
-        looking_up = true;
-        next = NEXT(calloc);
-        looking_up = false;
-    }
-    return next(count, size);
+        return count && size > SPARE_BYTES / count ? NULL : take_spare(count * size);
+    return FOUND(next, calloc) ? next(count, size) : NULL;
 }
 
 EXPORTED void *realloc(void *old, size_t size)
 {
+    static __typeof__(realloc) *next;
     if (!rescuing || (old && (size_t)((char *)old - spare) >= used))
-        return NEXT(realloc)(old, size);
+        return FOUND(next, realloc) ? next(old, size) : NULL;
     size_t kept = old ? ((size_t *)old)[-1] : 0;
     void *block = take_spare(size);
     return block && kept ? memcpy(block, old, kept < size ? kept : size) : block;
@@ -53,13 +62,13 @@ EXPORTED void *realloc(void *old, size_t size)
 
 EXPORTED void free(void *block)
 {
-    if (block && !rescuing)
-        NEXT(free)(block);
+    static __typeof__(free) *next;
+    if (!rescuing && FOUND(next, free))
+        next(block);
 }
 
-/* dlsym may itself free memory once a look-up has failed, so `free` cannot wait for its first use. */
-__attribute__((constructor)) static void look_up_free(void)
+/* A later look-up could come from within dlerror, and would then discard the message that it is making. */
+__attribute__((constructor)) static void look_up_early(void)
 {
-    void *volatile block = malloc(1);
-    free(block);
+    free(realloc(calloc(0, 0), 1));
 }

@@ -96,7 +96,7 @@ static bool before_exec(void)
     begin_own_calls();
     if (profiled)
         set_profile_aside(true);
-    write_coverage();
+    write_coverage_before_exec();
     end_own_calls();
     return profiled;
 }

@@ -1,6 +1,8 @@
 """Runs the test's command with this process's streams, and stops all of it when time is up."""
 
+import errno
 import os
+import shutil
 import signal
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,9 +12,10 @@ from typing import NamedTuple
 
 _PASSED_ON = (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM)
 _SENT_BY_KERNEL = 0x80  # si_code of Ctrl-C, which the terminal sends to the whole process group
+_GRACE_SECONDS = 2.0
 # Each signal with the seconds that it is given. Programs that outlive SIGTERM leave SIGPWR to the preloaded
-# library, which then still writes their profiles.
-_STOPPING = ((signal.SIGTERM, 2.0), (signal.SIGPWR, 5.0), (signal.SIGKILL, 5.0))
+# library, which then still writes their profiles. SIGKILL repeats, for processes forked meanwhile.
+_STOPPING = ((signal.SIGTERM, _GRACE_SECONDS), (signal.SIGPWR, 5.0), *[(signal.SIGKILL, 0.2)] * 10)
 
 
 class Ending(NamedTuple):
@@ -47,7 +50,12 @@ def run(
                 interruption = received.si_signo
                 if own_group or received.si_code != _SENT_BY_KERNEL:
                     family.send(interruption)
-        return Ending(code, time.monotonic() - started, False, interruption)
+        seconds = time.monotonic() - started
+        if late := signal.sigtimedwait(awaited - {signal.SIGCHLD}, 0):
+            interruption = late.si_signo
+        if interruption:  # the others may still be writing their profiles
+            family.ends_within(_GRACE_SECONDS)
+        return Ending(code, seconds, False, interruption)
 
 
 @contextmanager
@@ -86,9 +94,6 @@ def _spawn(command: Sequence[str], environment: Mapping[str, str], mask: set[int
 
 
 def _exec(command: Sequence[str], environment: Mapping[str, str]) -> None:
-    import errno
-    import shutil
-
     try:
         os.execvpe(command[0], list(command), environment)
     except OSError as error:
@@ -122,14 +127,17 @@ class _Family:
     def stop(self) -> int:
         for number, seconds in _STOPPING:
             self.send(number)
-            deadline = time.monotonic() + seconds
-            while time.monotonic() < deadline:
-                if not self._living() and (code := self.exit_code()) is not None:
-                    return code
-                time.sleep(0.02)
-                if number == signal.SIGKILL:  # also those forked since
-                    self.send(number)
-        return -signal.SIGKILL
+            if self.ends_within(seconds):
+                break
+        return -signal.SIGKILL if self._code is None else self._code
+
+    def ends_within(self, seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while self.exit_code() is None or self._living():
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.02)
+        return True
 
     def _living(self) -> set[int]:
         processes = list(_processes())

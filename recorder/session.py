@@ -8,6 +8,7 @@ import signal
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -49,6 +50,8 @@ def record(test: str, into: Path, command: Sequence[str], options: Options) -> i
             (folder / layout.SUMMARY).write_text(json.dumps(summary) + "\n", encoding="utf-8")
     except _Interrupted:
         return -(ending.interruption or 0)
+    except KeyboardInterrupt:
+        return -signal.SIGINT
     except OSError as error:
         raise MeasurementError(
             f"Cannot record {name!r} in {into}: {error.strerror or error}. "
@@ -69,7 +72,7 @@ def _check(command: Sequence[str], options: Options) -> None:
 def _run(name: str, command: Sequence[str], folder: Path, options: Options) -> process.Ending:
     preload = None if options.no_preload else _library(name)
     added = _variables(folder, preload, options)
-    environment = {key: value for key, value in os.environ.items() if key != "ARCHREL_TRACED"}
+    environment = _inherited_environment()
     timed_out = folder / f"{layout.HIDDEN_PREFIX}timed-out"  # tells the library to write stacks
     traced = options.traced and shutil.which(command[0]) is not None
     try:
@@ -94,6 +97,18 @@ def _run(name: str, command: Sequence[str], folder: Path, options: Options) -> p
             "Compile and link with '-g -pg' for calls, '--coverage' for blocks, or both.",
         )
     return ending
+
+
+def _inherited_environment() -> dict[str, str]:
+    environment = dict(os.environ)
+    environment.pop("ARCHREL_TRACED", None)  # of a recorder around this one
+    with suppress(OSError):  # in the C locale Python sets LC_CTYPE as it starts, which the test must not see
+        original = Path("/proc/self/environ").read_bytes().split(b"\0")
+        environment.pop("LC_CTYPE", None)
+        for entry in original:
+            if entry.startswith(b"LC_CTYPE="):
+                environment["LC_CTYPE"] = os.fsdecode(entry.partition(b"=")[2])
+    return environment
 
 
 def _library(name: str) -> Path | None:
@@ -179,8 +194,10 @@ def _summary(
 
 
 def _warn(name: str, message: str) -> None:
+    """Does without report.console, whose import takes longer than a recording."""
     shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in f"{name}: {message}")
-    print(f"archrel record: {shown}", file=sys.stderr, flush=True)
+    with suppress(OSError):  # a closed stream must not cost the recording
+        os.write(2, f"archrel record: {shown}\n".encode())
 
 
 def leave(code: int) -> None:
