@@ -17,6 +17,7 @@ from ..errors import ModelError
 from .arrays import Floats, Indices, probability_of
 
 DEFAULT_ORDERS = 40
+DEFAULT_FAULT_DENSITY = 4.0  # per 1,000 lines, as the paper assumes
 _EARLY_TESTS = 32
 _TIME_RESOLUTION = 2.0**-36  # relative
 

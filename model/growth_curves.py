@@ -31,7 +31,15 @@ class Growth:
         return np.asarray(first * (-np.expm1(-x) - unfound))
 
     def intensity(self, time: ArrayLike) -> Floats:
-        return np.exp(log_intensity(self.model, self._values, np.asarray(time, dtype=float))[0])
+        t = np.asarray(time, dtype=float)
+        first, second, *shape = self._values
+        if self.model == "musa_okumoto":
+            return np.asarray(first / (1 + first * second * t))
+        if self.model == "delayed_s_shaped":
+            return np.asarray(first * second**2 * t * np.exp(-second * t))
+        c = shape[0] if shape else 1
+        with np.errstate(all="ignore"):
+            return np.asarray(first * second * c * t ** (c - 1) * np.exp(-second * t**c))
 
     def intensity_after(self, more_testing: ArrayLike) -> Floats:
         """The intensity in use. Before its peak an S-shaped curve is low because testing finds little yet,
@@ -39,12 +47,18 @@ class Growth:
         return self.intensity(np.maximum(self.tested + np.asarray(more_testing, dtype=float), self.peak))
 
     @property
+    def usable(self) -> bool:
+        """Whether the present intensity is a positive number. Weibull's with c < 1 starts at infinity."""
+        with np.errstate(all="ignore"):
+            return bool(0 < self.intensity_after(0.0) < np.inf)
+
+    @property
     def peak(self) -> float:
         """The time of the highest intensity."""
         if self.model == "delayed_s_shaped":
             return 1 / self.parameters["b"]
         if self.model == "weibull" and (c := self.parameters["c"]) > 1:
-            return float(((c - 1) / (self.parameters["b"] * c)) ** (1 / c))
+            return float(np.power((c - 1) / (self.parameters["b"] * c), 1 / c))
         return 0.0
 
     @property
@@ -58,20 +72,3 @@ class Growth:
     @property
     def _values(self) -> Floats:
         return np.array([self.parameters[name] for name in PARAMETERS[self.model]])
-
-
-def log_intensity(model: str, parameters: Floats, t: Floats) -> tuple[Floats, Floats]:
-    """ln(intensity) and its slope in t. Each row of `parameters` may hold the values of many curves."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        if model == "musa_okumoto":
-            initial, theta = parameters
-            rate = initial * theta
-            return np.log(initial) - np.log1p(rate * t), -rate / (1 + rate * t)
-        a, b, *shape = parameters
-        if model == "goel_okumoto":
-            return np.log(a * b) - b * t, -b * np.ones_like(t)
-        if model == "delayed_s_shaped":
-            return np.log(a * b * b * t) - b * t, 1 / t - b
-        c = shape[0]
-        rise, rise_slope = (np.where(c == 1, 0, (c - 1) * term) for term in (np.log(t), 1 / t))
-        return np.log(a * b * c) + rise - b * t**c, rise_slope - b * c * t ** (c - 1)

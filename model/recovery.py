@@ -12,16 +12,22 @@ _CERTAIN = 700.0  # a hazard whose survival probability is lost in any sum
 _SERIES_TERMS = 20
 
 
-def recovered_failure(recovery: Recovery, own: ArrayLike, standby: ArrayLike | None) -> tuple[Floats, ...]:
-    """The failure probability of a visit, and its derivatives by the component's and by the standby's."""
+def outcomes(recovery: Recovery) -> Floats:
+    """The chances that a failure is not covered, that the same code runs again, and that other code does."""
     past_retry = recovery.detection * (1 - recovery.restart) * (1 - recovery.retry)
     uncovered = 1 - recovery.detection + past_retry * (1 - recovery.failover)
     rerun = recovery.detection * (recovery.restart + (1 - recovery.restart) * recovery.retry)
     failover = past_retry * recovery.failover
-    if standby is None:
-        rerun, failover = rerun + failover, 0.0
-    x = np.minimum(hazard_of(own), _CERTAIN)
-    y = x if standby is None else np.minimum(hazard_of(standby), _CERTAIN)
+    return np.array([uncovered, rerun, failover] if recovery.standby else [uncovered, rerun + failover, 0])
+
+
+def recovered_failure(chances: Floats, own: ArrayLike, standby: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    """A visit's failure probability, and its derivatives by the component's and by the standby's.
+
+    `chances` are the `outcomes` of one recovery, or of many in columns.
+    """
+    uncovered, rerun, failover = chances
+    x, y = np.minimum(hazard_of(own), _CERTAIN), np.minimum(hazard_of(standby), _CERTAIN)
     failure = uncovered * probability_of(x) + rerun * _both_fail(x, x) + failover * _both_fail(x, y)
     by_own = uncovered + rerun * x + failover * y * _remainder(x - y)
     return np.minimum(failure, 1), by_own, failover * x * _remainder(y - x)

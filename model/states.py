@@ -7,7 +7,7 @@ import numpy as np
 
 from .architecture import Model, Style
 from .arrays import hazard_of, probability_of
-from .recovery import recovered_failure
+from .recovery import outcomes, recovered_failure
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,11 @@ def _component(model: Model, name: str, failures: Mapping[str, float]) -> Execut
     component, failure = model.components[name], failure_of(name)
     slopes, runs = {name: 1.0}, {name: 1.0}
     if recovery := component.recovery:
-        standby = recovery.standby
-        past_retry = failure * recovery.detection * (1 - recovery.restart) * (1 - recovery.retry)
-        recovered = recovered_failure(recovery, failure, failure_of(standby) if standby else None)
-        failure, slopes[name], by_standby = map(float, recovered)
+        standby, chances = recovery.standby, outcomes(recovery)
+        recovered, by_own, by_standby = recovered_failure(chances, failure, failure_of(standby or name))
         if standby:
-            slopes[standby], runs[standby] = by_standby, past_retry * recovery.failover
+            slopes[standby], runs[standby] = float(by_standby), failure * float(chances[2])
+        failure, slopes[name] = float(recovered), float(by_own)
     penalty = component.penalty
     cost = None if penalty is None and failure else (penalty or 0) * failure
     cost_slopes = {} if penalty is None else _scaled(slopes, penalty)

@@ -1,0 +1,81 @@
+"""`archrel allocate`."""
+
+from dataclasses import asdict, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .model_source import Changes, ModelFile, ModelSource, OptionalDatabase, changed, warn
+from .options import Config, Json, RunLabel
+
+
+class Form(StrEnum):
+    basic = "basic"
+    extended = "extended"
+    complete = "complete"
+
+
+_TRACE_HELP = "A block trace on which to check first against second-order chains. Repeats."
+_PERFORMANCE_HELP = "The share of testing, 0 to 1, that is added for performance, by execution time."
+
+
+def allocate(
+    model_file: ModelFile = None,
+    target: Annotated[float | None, typer.Option(metavar="R", help="The reliability to reach.")] = None,
+    budget: Annotated[
+        float | None, typer.Option(metavar="TIME", help="Or the testing time to spend.")
+    ] = None,
+    form: Annotated[Form | None, typer.Option(help="Default: the richest that the model allows.")] = None,
+    first_order: Annotated[bool, typer.Option("--first-order", help="Ignore the visits' variance.")] = False,
+    performance_factor: Annotated[float, typer.Option(metavar="SHARE", help=_PERFORMANCE_HELP)] = 0.0,
+    fixed: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Leave untested. Repeats.")] = None,
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Show what wrong inputs would do.")
+    ] = False,
+    trace: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=_TRACE_HELP)] = None,
+    changes: Changes = None,
+    db: OptionalDatabase = None,
+    run: RunLabel = None,
+    config: Config = None,
+    json: Json = False,
+) -> None:
+    """Find the least testing time that reaches a reliability, or the best use of a budget."""
+    from ..analysis.solution import plan_json
+    from ..analysis.trace_order import check_traces
+    from ..model import allocation
+    from ..report import plan_text
+    from ..report.console import show, show_json
+
+    source, notes = ModelSource(model_file, db, run, config), []
+    chosen_form = form.value if form else None
+    if model_file:
+        model = changed(source.model(calibrated=False), changes)
+    else:
+        from ..analysis.questions import allocation_baseline, stored_form
+
+        with source.open() as stored:
+            baseline = allocation_baseline(stored, second_order=not first_order, changed=bool(changes))
+        model, notes = changed(baseline.model, changes), baseline.notes
+        first_order = baseline.method == "hierarchical"
+        chosen_form = chosen_form or stored_form(model, fixed or ())
+    plan = allocation.allocate(
+        model,
+        target,
+        budget=budget,
+        form=chosen_form,
+        second_order=not first_order,
+        performance_factor=performance_factor,
+        fixed=fixed or (),
+    )
+    plan = replace(plan, notes=notes + plan.notes)
+    order = check_traces(trace, warn) if trace else None
+    if json:
+        show_json(plan_json(plan) | {"order_check": asdict(order) if order else None})
+        return
+    show(*plan_text.plan_text(plan))
+    if sensitivity:
+        show(*plan_text.sensitivity_text(plan))
+    if order:
+        show("", *plan_text.order_text(order))

@@ -1,0 +1,78 @@
+"""The choice between a model file and a stored run, which several commands offer."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import UsageError
+from .options import DEFAULT_DB
+
+if TYPE_CHECKING:
+    from contextlib import AbstractContextManager
+
+    from ..analysis.stored_run import StoredRun
+    from ..model.architecture import Model
+
+ModelFile = Annotated[
+    Path | None,
+    typer.Argument(metavar="[MODEL.toml]", help="A model file. Without one, a stored run is used."),
+]
+OptionalDatabase = Annotated[
+    Path | None,
+    typer.Option("--db", metavar="FILE", help=f"The database of stored runs. Default: {DEFAULT_DB}."),
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change the model first: parser.reliability=0.9999, 'parser->lexer=0.2', start.parser=1. Repeats.",
+    ),
+]
+Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Draw it, as .png, .svg or .pdf.")]
+
+
+@dataclass(frozen=True)
+class ModelSource:
+    file: Path | None
+    db: Path | None
+    run: str | None
+    config: Path | None
+
+    def __post_init__(self) -> None:
+        if self.file and (self.db or self.run or self.config):
+            raise UsageError("Give a file or a stored run (--db, --run, --config), not both.")
+        if not (self.file or self.db or DEFAULT_DB.exists()):
+            raise UsageError(f"There is no stored run in {DEFAULT_DB}. Name a file, or a database with --db.")
+
+    @property
+    def paths(self) -> list[Path]:
+        return [self.file or self.db or DEFAULT_DB, *filter(None, [self.config])]
+
+    def open(self) -> "AbstractContextManager[StoredRun]":
+        from ..analysis.stored_run import open_run
+
+        return open_run(self.db or DEFAULT_DB, self.run, self.config)
+
+    def model(self, *, calibrated: bool) -> "Model":
+        """`calibrated` has a stored run meet its observed failure probability."""
+        from ..config.model_file import read_model
+
+        if self.file:
+            return read_model(self.file, warn)
+        with self.open() as stored:
+            return stored.calibrated_model() if calibrated else stored.model()
+
+
+def changed(model: "Model", changes: list[str] | None) -> "Model":
+    from ..analysis.what_if import parse_change, what_if
+
+    return what_if(model, map(parse_change, changes)) if changes else model
+
+
+def warn(message: str) -> None:
+    from ..report.console import tell
+
+    tell(f"warning: {message}", "yellow")

@@ -1,0 +1,26 @@
+"""`archrel reproduce`."""
+
+from typing import Annotated
+
+import typer
+
+from .options import Json
+
+
+def reproduce(
+    name: Annotated[
+        str | None, typer.Argument(help="cheung, sharpe, gcc, styles or esa. Default: all.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Set the papers' printed figures beside ours."""
+    from ..analysis import papers
+    from ..analysis.result import RESULT_FORMAT
+    from ..report.console import show, show_json
+    from ..report.papers_text import reproduction_text
+
+    found = papers.reproduce(name)
+    if json:
+        show_json({"format": RESULT_FORMAT, "papers": [paper.to_json() for paper in found]})
+    else:
+        show(*[part for paper in found for part in ("", *reproduction_text(paper))][1:])

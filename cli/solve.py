@@ -1,0 +1,88 @@
+"""`archrel solve`."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import UsageError
+from .model_source import Changes, ModelFile, ModelSource, OptionalDatabase, Plot, changed, warn
+from .options import Config, Json, RunLabel
+
+if TYPE_CHECKING:
+    from ..analysis.result import Result
+    from ..model.architecture import Model
+
+_SWEEP_HELP = "Solve over KEY=FROM:TO[:POINTS][:log] or KEY=A,B,C. The keys are those of --set."
+
+
+def solve(
+    model_file: ModelFile = None,
+    db: OptionalDatabase = None,
+    run: RunLabel = None,
+    config: Config = None,
+    changes: Changes = None,
+    sweep: Annotated[list[str] | None, typer.Option(metavar="KEY=RANGE", help=_SWEEP_HELP)] = None,
+    plot: Plot = None,
+    profile: Annotated[str | None, typer.Option(metavar="NAME", help="Use this profile alone.")] = None,
+    steady_state: Annotated[bool, typer.Option("--steady-state", help="Give the long-run figures.")] = False,
+    top: Annotated[int, typer.Option(min=0, metavar="N", help="Components to list; 0 for all.")] = 20,
+    json: Json = False,
+) -> None:
+    """Solve a model file or a stored run, and ask what if."""
+    from ..analysis import solution, what_if
+    from ..report import solution_text
+    from ..report.console import show, show_json
+
+    if len(sweep or ()) > 1 or (plot and not sweep):
+        raise UsageError("Give one --sweep: it varies a single key, and is what --plot draws.")
+    source = ModelSource(model_file, db, run, config)
+    original, grouped, measured, notes = _starting_point(source, bool(changes or sweep), steady_state)
+    model = changed(grouped, changes)
+    compared = bool(changes) or grouped is not original
+    if profile is not None:
+        original, model = (what_if.only_profile(each, profile) for each in (original, model))
+    found = solution.answer(model)
+    document, text = solution.answer_json(found, measured), solution_text.answer_text(found, top)
+    if compared:
+        before = solution.answer(original)
+        document["before"] = solution.answer_json(before)
+        text = solution_text.comparison_text(before, found)
+    if sweep:
+        swept = solution.sweep(model, *what_if.parse_sweep(sweep[0]))
+        document["sweep"], text = swept.to_json(), solution_text.sweep_text(swept)
+        if plot:
+            from ..report.model_plots import plot_sweep
+
+            plot_sweep(swept, plot)
+    if json:
+        show_json(document | {"notes": notes})
+    else:
+        show(*text, *notes)
+
+
+def _starting_point(
+    source: ModelSource, asks_what_if: bool, continuous: bool
+) -> "tuple[Model, Model, Result | None, list[str]]":
+    """The model as it is, the same with the settings' groups, the stored result if that stands, and notes."""
+    if source.file:
+        from ..config.model_file import read_model
+
+        model = read_model(source.file, warn, continuous=continuous)
+        return model, model, None, []
+    from ..analysis.questions import what_if_baseline
+
+    with source.open() as stored:
+        if not (asks_what_if or continuous or stored.settings.groups):
+            model, result = stored.model(), stored.result()
+            observed = result.failure_probability.observed
+            note = (
+                "It has no verdicts."
+                if observed is None
+                else f"Its observed failure probability is {observed:.4g}."
+            )
+            return model, model, result, [f"This is the run '{stored.label}'. {note}"]
+        baseline = what_if_baseline(stored)
+    model = replace(baseline.measured, continuous=continuous)
+    grouped = replace(baseline.model, continuous=continuous) if baseline.model.groups else model
+    return model, grouped, None, baseline.notes

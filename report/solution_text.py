@@ -1,0 +1,159 @@
+"""What `archrel solve` prints."""
+
+from collections.abc import Sequence
+
+from rich.console import RenderableType
+
+from ..analysis.solution import Answer, Sweep
+from ..model.solve import Solution
+from ..model.steady_state import SteadyState
+from .console import plain, table
+from .figures import MISSING, figure, percent, reliability
+
+_DIGITS = 5
+_TRANSITIONS_SHOWN = 5
+
+
+def totals(found: Answer) -> dict[str, float | None]:
+    """The figures that are compared before and after a change, by their headings."""
+    if isinstance(found, SteadyState):
+        figures = {"Failure probability per visit": found.failure_probability}
+        return figures | _known({"Failures per second": found.failures_per_second})
+    return {
+        "Failure probability, composite": found.composite,
+        "Failure probability, hierarchical": found.hierarchical,
+        "Failure probability, second order": found.second_order,
+        **_known({"Seconds per run": found.expected_seconds, "Penalty per run": found.expected_penalty}),
+    }
+
+
+def answer_text(found: Answer, top: int) -> list[RenderableType]:
+    """`top` limits the rows of components and transitions; 0 shows all."""
+    if isinstance(found, SteadyState):
+        return _steady_state(found, top)
+    methods = {
+        "composite": found.composite,
+        "hierarchical": found.hierarchical,
+        "second order": found.second_order,
+    }
+    rows = [(name, reliability(p, _DIGITS), figure(p, _DIGITS)) for name, p in methods.items()]
+    rows += [
+        (f"composite, profile {name}", reliability(own.composite, _DIGITS), figure(own.composite, _DIGITS))
+        for name, own in found.profiles.items()
+    ]
+    parts: list[RenderableType] = [table(("Method", "Reliability", "Failure probability"), rows)]
+    if found.second_order is None:
+        parts.append("The second-order series leaves the range 0 to 1 here. Use the composite figure.")
+    if found.expected_seconds is not None:
+        slowest = max(found.seconds, key=found.seconds.__getitem__)
+        parts.append(f"A run takes {figure(found.expected_seconds, _DIGITS)} s, most of all in {slowest}.")
+    if found.expected_penalty is not None:
+        parts.append(f"The expected penalty is {figure(found.expected_penalty, _DIGITS)} a run.")
+    return [*parts, "", *_components(found, top), *_transitions(found, top and _TRANSITIONS_SHOWN)]
+
+
+def comparison_text(before: Answer, after: Answer) -> list[RenderableType]:
+    old, new = totals(before), totals(after)
+    rows = [
+        (
+            name,
+            figure(old.get(name), _DIGITS),
+            figure(new.get(name), _DIGITS),
+            _change(old.get(name), new.get(name)),
+        )
+        for name in old | new
+    ]
+    if isinstance(before, Solution) and isinstance(after, Solution):
+        rows.insert(
+            0, ("Reliability, composite", *(reliability(s.composite, _DIGITS) for s in (before, after)), "")
+        )
+    return [table(("", "Before", "After", "Change"), rows)]
+
+
+def sweep_text(sweep: Sweep) -> list[RenderableType]:
+    points = [(value, totals(found)) for value, found in sweep.points]
+    names = list(dict.fromkeys(name for _, figures in points for name in figures))
+    headings = [
+        sweep.key,
+        "Reliability",
+        *(name.removeprefix("Failure probability, ").capitalize() for name in names),
+    ]
+    rows = [
+        (
+            f"{value:.12g}",
+            reliability(figures[names[0]], _DIGITS),
+            *(figure(figures.get(n), _DIGITS) for n in names),
+        )
+        for value, figures in points
+    ]
+    legend = "The reliability is the composite one; the methods' columns hold failure probabilities."
+    return [
+        table(headings, rows, text_columns=()),
+        *([legend] if isinstance(sweep.points[0][1], Solution) else []),
+    ]
+
+
+def _components(solution: Solution, top: int) -> list[RenderableType]:
+    """Ranked by sensitivity times failure probability: about what making the component perfect would gain."""
+    gains = {
+        name: solution.sensitivity[name] * solution.failure_probability[name] for name in solution.visits
+    }
+    deviations = {name: variance**0.5 for name, variance in solution.visits_variance.items()}
+    columns = {
+        "Visits": solution.visits,
+        "Std. dev.": deviations,
+        "Fails per visit": solution.failure_probability,
+        "Sensitivity": solution.sensitivity,
+        "Gain if perfect": gains,
+        "Seconds": solution.seconds,
+        "Penalty sensitivity": solution.penalty_sensitivity,
+    }
+    columns = {heading: values for heading, values in columns.items() if values}
+    ranked = sorted(gains, key=lambda name: (-gains[name], -solution.sensitivity[name]))
+    rows = [(name, *(figure(values.get(name)) for values in columns.values())) for name in ranked]
+    return _shortened(("Component", *columns), rows, top)
+
+
+def _transitions(solution: Solution, top: int) -> list[RenderableType]:
+    """Ranked by the effect of a change in their odds, so that rare and common ones compare fairly."""
+    movable = [transition for transition in solution.transitions if transition.shift]
+    movable.sort(key=lambda t: -abs(t.shift or 0) * t.probability * (1 - t.probability))
+    rows = [
+        (
+            f"{t.source} -> {t.target}" + (f" ({t.profile})" if t.profile else ""),
+            figure(t.probability),
+            figure(t.shift),
+        )
+        for t in movable
+    ]
+    return ["", *_shortened(("Transition", "Probability", "dR/dp"), rows, top)] if rows else []
+
+
+def _steady_state(steady: SteadyState, top: int) -> list[RenderableType]:
+    parts: list[RenderableType] = [
+        plain(
+            f"In the long run a visit fails with probability {figure(steady.failure_probability, _DIGITS)}.",
+            "bold",
+        )
+    ]
+    if steady.mean_seconds_between_failures:
+        parts.append(f"That is one failure in {figure(steady.mean_seconds_between_failures, _DIGITS)} s.")
+    rows = [
+        (state, percent(share), percent((steady.time_share or {}).get(state)))
+        for state, share in sorted(steady.occupancy.items(), key=lambda entry: -entry[1])
+    ]
+    return [*parts, "", *_shortened(("State", "Share of visits", "Share of time"), rows, top)]
+
+
+def _shortened(headings: Sequence[str], rows: Sequence[Sequence[str]], top: int) -> list[RenderableType]:
+    if not top or len(rows) <= top:
+        return [table(headings, rows)]
+    return [table(headings, rows[:top]), plain(f"and {len(rows) - top:,} more (--top 0 shows all)", "dim")]
+
+
+def _known(figures: dict[str, float | None]) -> dict[str, float | None]:
+    return {name: value for name, value in figures.items() if value is not None}
+
+
+def _change(before: float | None, after: float | None) -> str:
+    return f"{after / before - 1:+.1%}" if before and after is not None else MISSING
