@@ -10,6 +10,12 @@ class ArchrelError(Exception):
     exit_status = 3
 
 
+class GateError(ArchrelError):
+    """The run was measured and stored, and falls short of a gate."""
+
+    exit_status = 1
+
+
 class UsageError(ArchrelError):
     """A wrong argument or setting."""
 

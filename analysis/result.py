@@ -13,6 +13,7 @@ class VerdictCounts:
     skipped: int = 0
     unknown: int = 0
     without_profile: int = 0  # of the passed and failed ones
+    left_out: int = 0  # failed, but not one of N: unsupported, or dropped by the `single` policy
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,40 @@ class ComponentResult:
     failure_probability: float | None = None  # per visit
     sensitivity: float | None = None  # of the system's reliability to this component's
     seconds: float | None = None  # expected, per run
+    failures_low: float | None = None  # 95% intervals; where nothing failed, 0 and an upper bound
+    failures_high: float | None = None
+    failure_probability_low: float | None = None
+    failure_probability_high: float | None = None
+
+
+@dataclass(frozen=True)
+class Interval:
+    """At 95%, for a failure probability. Where nothing failed, 0 and an upper bound."""
+
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Gate:
+    name: str  # its key in the settings
+    passed: bool
+    value: float | None
+    limit: float
+    message: str
+    component: str | None = None
+
+
+@dataclass(frozen=True)
+class Cause:
+    """The problems of one code, and the first of them."""
+
+    severity: str
+    code: str
+    count: int
+    path: str | None
+    line: int | None
+    message: str
 
 
 @dataclass(frozen=True)
@@ -54,6 +89,18 @@ class Result:
     expected_seconds: float | None = None
     expected_penalty: float | None = None
     problems: ProblemCounts = field(default_factory=ProblemCounts)
+    problem_causes: list[Cause] = field(default_factory=list)  # of errors, then of warnings
+    intervals: dict[str, Interval] = field(default_factory=dict)  # by the names of Estimates
+    gates: list[Gate] = field(default_factory=list)
+    run: str | None = None  # its label
+    transfers: str | None = None  # what the visits count
+    failures_by_method: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def from_json(cls, document: dict[str, Any]) -> "Result":
+        from pydantic import TypeAdapter
+
+        return TypeAdapter(cls).validate_python(document)
 
     @property
     def reliability(self) -> Estimates:

@@ -14,3 +14,19 @@ RunLabel = Annotated[
     str | None, typer.Option("--run", metavar="LABEL", help="The stored run to use. Default: the latest.")
 ]
 Config = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="The settings file.")]
+
+Paths = Annotated[
+    list[Path], typer.Argument(metavar="PATH...", help="Folders or files of profiles and verdicts.")
+]
+Executables = Annotated[
+    list[Path] | None, typer.Option("--exe", metavar="FILE", help="An executable built with -pg -g. Repeats.")
+]
+Symbols = Annotated[
+    list[Path] | None, typer.Option("--symbols", metavar="FILE", help="A table saved with `nm -l`. Repeats.")
+]
+History = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--history", metavar="PATH", help="ChangeLogs, cvs logs, git repositories or tickets. Repeats."
+    ),
+]

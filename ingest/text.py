@@ -48,7 +48,7 @@ def _decode_line(line: bytes) -> str:
     try:
         return line.decode()
     except UnicodeDecodeError:
-        return codecs.charmap_decode(line, "strict", _LEGACY)[0]  # type: ignore[arg-type]
+        return codecs.charmap_decode(line, "strict", _LEGACY)[0]
 
 
 def _as_narrow(chunks: Iterator[bytes]) -> Iterator[bytes]:

@@ -1,0 +1,112 @@
+"""One run of a database, as the Python API and the commands see it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..atomic import replacing
+from ..config.settings import Settings, find_settings, load_settings
+from ..errors import MeasurementError, UsageError, did_you_mean
+from ..ingest.store import Store, open_store
+from ..ingest.views import public_views, quoted
+from ..model.architecture import Model
+from ..model.calibration import calibrate
+from ..model.styles import with_groups
+from .answer import stored_result
+from .measured import measure
+from .result import Result
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+
+class StoredRun:
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self.store = store
+        self.settings = settings
+
+    @property
+    def label(self) -> str:
+        return self.store.label
+
+    def labels(self) -> list[str]:
+        """Of all the runs in the database, oldest first."""
+        return self.store.labels()
+
+    def result(self) -> Result:
+        return stored_result(self.store)
+
+    def sql(self, query: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
+        """The answer to a query on the public views, with `?` for each parameter."""
+        return self.store.connection.execute(query, parameters).df()
+
+    def frame(self, view: str) -> "pd.DataFrame":
+        """All of one public view."""
+        names = [public.name for public in public_views()]
+        if view not in names:
+            raise UsageError(f"There is no view '{view}'.{did_you_mean(view, names)}")
+        return self.sql(f"FROM {view}")
+
+    def graph(self) -> "nx.DiGraph":
+        """The chain: components with their figures, and edges with `count` and `probability`."""
+        import networkx as nx
+
+        graph = nx.DiGraph()
+        for component in self.result().components:
+            graph.add_node(component.name, **{k: v for k, v in vars(component).items() if k != "name"})
+        for source, target, count, probability in self.store.rows("FROM transitions ORDER BY ALL"):
+            graph.add_edge(source, target, count=count, probability=probability)
+        return graph
+
+    def model(self) -> Model:
+        """The measured chain with the papers' failure probabilities: it solves to the run's own figures."""
+        model = measure(self.store).model()
+        if model is None:
+            raise MeasurementError(
+                f"The run '{self.label}' has no chain, as its inputs show no moves between components. "
+                "Give it call graphs (-pg), an ordered block trace, or block counts with the sources."
+            )
+        return model
+
+    def calibrated_model(self) -> Model:
+        """With hazards scaled by one factor to meet the observed figure, and then the settings' groups."""
+        observed = self.result().failure_probability.observed
+        if observed is None:
+            raise MeasurementError(
+                f"The run '{self.label}' has no verdicts, so no component has a reliability."
+            )
+        groups = {name: section.to_group() for name, section in self.settings.groups.items()}
+        model = calibrate(self.model(), observed)
+        return with_groups(model, groups) if groups else model
+
+    def export_parquet(self, folder: Path) -> list[Path]:
+        """One file for each public view."""
+        paths = [folder / f"{view.name}.parquet" for view in public_views()]
+        for path in paths:
+            with replacing(path) as draft:
+                self.store.connection.execute(
+                    f"COPY (FROM {path.stem}) TO {quoted(str(draft))} (FORMAT parquet)"
+                )
+        return paths
+
+
+@contextmanager
+def open_run(db: Path, label: str | None = None, config: Path | None = None) -> Iterator[StoredRun]:
+    """Read-only. The settings are those of `config`, or else those that the run was made with."""
+    nearby = load_settings(config)
+    with open_store(db, resources=nearby.resources) as store:
+        if label is not None:
+            store.select(label)
+        settings = store.settings()
+        if config is not None:
+            settings = nearby
+        elif find_settings(None):  # questions are asked after the run, so their settings may be newer
+            asked = {
+                name: getattr(nearby, name)
+                for name in ("groups", "workload")
+                if name in nearby.model_fields_set
+            }
+            settings = settings.model_copy(update=asked)
+        yield StoredRun(store, settings)

@@ -1,0 +1,51 @@
+"""The list of commands."""
+
+import typer
+
+from . import (
+    allocate,
+    diff,
+    explain,
+    export,
+    growth,
+    init,
+    predict,
+    prune,
+    record,
+    regroup,
+    reproduce,
+    run,
+    solve,
+    sql,
+    trend,
+    validate,
+)
+
+app = typer.Typer(
+    help="How reliable is this program, and which component should be fixed or tested first?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+for command in (
+    run.run,
+    run.demo,
+    record.record,
+    init.init,
+    explain.explain,
+    sql.sql,
+    validate.validate,
+    predict.predict,
+    solve.solve,
+    allocate.allocate,
+    growth.growth,
+    trend.trend,
+    diff.diff,
+    regroup.regroup,
+    prune.prune,
+    export.export,
+    reproduce.reproduce,
+):
+    app.command()(command)

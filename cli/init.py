@@ -1,0 +1,38 @@
+"""`archrel init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import UsageError
+from .options import Executables, History, Paths, Symbols
+
+
+def init(
+    paths: Paths,
+    exe: Executables = None,
+    symbols: Symbols = None,
+    history: History = None,
+    output: Annotated[Path, typer.Option(metavar="FILE", help="Where the settings go.")] = Path(
+        "archrel.toml"
+    ),
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a commented archrel.toml that fits what is under the paths."""
+    from ..analysis.proposal import propose
+    from ..atomic import write_text
+    from ..config.settings import Settings
+    from ..report.console import show
+    from ..report.figures import counted
+    from ..report.progress import showing_progress
+    from ..report.settings_file import settings_text
+
+    if output.exists() and not force:
+        raise UsageError(f"{output} exists. Give --force to replace it, or --output to write elsewhere.")
+    settings = Settings().with_inputs(exe or (), symbols or (), history or ())
+    with showing_progress() as progress:
+        proposal = propose(paths, settings, output.parent, progress)
+    write_text(output, settings_text(proposal))
+    grouped = counted(len(proposal.components), "component") + " from folders"
+    show(f"Wrote {output}, with {grouped if proposal.components else 'each file as a component'}.")

@@ -1,0 +1,77 @@
+"""`archrel run` and `archrel demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import GateError
+from .options import DEFAULT_OUT, Config, Executables, History, Json, Paths, Symbols
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Where result.json and report.html go.")]
+
+
+def run(
+    paths: Paths,
+    config: Config = None,
+    out: Out = DEFAULT_OUT,
+    db: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The database of runs. Default: OUT/archrel.duckdb.")
+    ] = None,
+    label: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Names the run, and replaces any of that name. Default: now."),
+    ] = None,
+    exe: Executables = None,
+    symbols: Symbols = None,
+    history: History = None,
+    nm: Annotated[str, typer.Option(metavar="COMMAND", help="The nm of a cross toolchain.")] = "nm",
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Worker processes. Default: every core.")
+    ] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to parse on.")
+    ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Stop with status 3 if any input is lost.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Measure reliability from what a test suite left under the paths."""
+    from .. import pipeline
+    from ..report.console import show, show_json
+    from ..report.outputs import Outputs
+    from ..report.progress import showing_progress
+    from ..report.summary import summary
+
+    with showing_progress() as progress:
+        result = pipeline.run(
+            *paths,
+            config=config,
+            out=out,
+            db=db,
+            label=label,
+            exe=exe or (),
+            symbols=symbols or (),
+            history=history or (),
+            nm=nm,
+            jobs=jobs,
+            cluster=cluster,
+            strict=strict,
+            progress=progress,
+        )
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(*summary(result, Outputs.at(out, db)))
+    if failed := [gate.message for gate in result.gates if not gate.passed]:
+        raise GateError(" ".join(failed))
+
+
+def demo(out: Out = DEFAULT_OUT, as_json: Json = False) -> None:
+    """Measure the shipped demo, a small C program with seeded faults. It needs no compiler."""
+    from ..fixtures.demo import unpack
+    from ..report.outputs import Outputs
+
+    folder = Outputs.prepare(out, None).folder / "archrel-demo"
+    run([unpack(folder)], out=out, label="demo", as_json=as_json)

@@ -1,0 +1,89 @@
+"""Ties each failure of the selected run to code. The methods are in sql/blame/; docs/attribution.md has the why."""
+
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+
+import pyarrow as pa
+
+from ..config.settings import FailureSettings, Settings
+from ..errors import UsageError, did_you_mean
+from .paths import ends_with
+from .problems import Problem
+from .rows import Rows
+from .store import Store
+from .tickets import tickets_in_test_name
+
+_METHODS = ("scope", "paths", "tickets", "same_day", "windows")
+
+
+def attribute(store: Store, settings: Settings) -> None:
+    """Replaces the run's attributions, so it can be called again when more is known."""
+    store.script("blame/reset")
+    _stage_user_word(store, settings.failures)
+    for step in (*_METHODS, "weights"):
+        store.script(f"blame/{step}", since=settings.history.since, policy=settings.failures.policy)
+
+
+def reattribute_others(store: Store) -> Iterator[str]:
+    """Yields, while each is selected, the other runs whose attributions the selected run has changed."""
+    store.script("blame/outdated")
+    summary = (
+        "SELECT test_id, method, file_id, component, weight, evidence FROM run_attributions ORDER BY ALL"
+    )
+    for (label,) in store.rows("SELECT label FROM outdated_runs ORDER BY position"):
+        with store.visiting(label):
+            before = store.rows(summary)
+            attribute(store, store.settings())
+            if store.rows(summary) != before:
+                yield label
+
+
+def _stage_user_word(store: Store, settings: FailureSettings) -> None:
+    tests = store.rows("SELECT test_id, name, verdict FROM run_tests WHERE verdict IN ('pass', 'fail')")
+    failed = {test_id: name for test_id, name, verdict in tests if verdict == "fail"}
+    files = store.rows("SELECT file_id, name, component FROM run_files ORDER BY name")
+    culprits = {word: _culprits(word, files) for words in settings.blame.values() for word in words}
+    rows = Rows()
+    for test_id, name in failed.items():
+        if any(_fits(name, pattern) for pattern in settings.unsupported):
+            rows.add("unsupported", test_id=test_id)
+        elif pattern := next((pattern for pattern in settings.blame if _fits(name, pattern)), None):
+            for word in settings.blame[pattern]:
+                evidence = f"The settings blame '{pattern}' on {word}."
+                for file_id, component in culprits[word]:
+                    rows.add(
+                        "user_blame", test_id=test_id, file_id=file_id, component=component, evidence=evidence
+                    )
+    tickets = pa.array([tickets_in_test_name(name) for name in failed.values()], pa.list_(pa.int64()))
+    stated = pa.table({"test_id": pa.array(list(failed), pa.int32()), "tickets": tickets})
+    for table, staged in (rows.tables() | {"stated": stated}).items():
+        store.append(table, staged)
+    store.connection.execute(
+        """UPDATE store.tests SET left_out = 'unsupported'
+        WHERE run_id = store.shown_run() AND test_id IN (FROM unsupported)"""
+    )
+    names = [name for _, name, _ in tests]
+    for pattern in (*settings.blame, *settings.unsupported):
+        if not any(_fits(name, pattern) for name in names):
+            message = f"[failures] names '{pattern}', which fits no test.{did_you_mean(pattern, names)}"
+            store.add_problems([Problem(None, None, "warning", "no-such-test", message)])
+
+
+def _culprits(word: str, files: list[tuple[int, str, str]]) -> list[tuple[int | None, str]]:
+    """(file, component) of what the user calls `word`."""
+    if exact := [(file_id, component) for file_id, name, component in files if name == word]:
+        return [*exact]
+    if any(component == word for _, _, component in files):
+        return [(None, word)]
+    by_tail = [(file_id, name, component) for file_id, name, component in files if ends_with(name, word)]
+    if len(by_tail) == 1:
+        return [(by_tail[0][0], by_tail[0][2])]
+    if by_tail:
+        choices = ", ".join(name for _, name, _ in by_tail)
+        raise UsageError(f"failures.blame names '{word}', which can be any of {choices}. Say which.")
+    hint = did_you_mean(word, {name for file in files for name in file[1:]})  # type: ignore[misc]
+    raise UsageError(f"failures.blame names '{word}', which is no file or component.{hint}")
+
+
+def _fits(test: str, pattern: str) -> bool:
+    return test == pattern or fnmatchcase(test, pattern)

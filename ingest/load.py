@@ -1,0 +1,133 @@
+"""Fills the selected run's tables from its inputs."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ..config.settings import Settings
+from ..errors import MeasurementError
+from .catalog import name_files
+from .context import Context
+from .discovery import Inputs
+from .executor import Executor, batches
+from .history import load_history
+from .input_file import InputFile
+from .ownership import KnownTests, assign_tests
+from .paths import UNKNOWN
+from .profiles import FilesOfTest, Knowledge, add_stack, read_tests
+from .progress import Progress
+from .reader import Role
+from .rows import Parcel, Rows
+from .store import Store
+
+# A batch is about a million arcs, or a second of parsing.
+_BYTES_PER_BATCH = 8 << 20
+_BYTES_PER_FILE = 4 << 10
+_MOST_BYTES_PER_PROFILE = 256 << 10  # the rest of a gmon.out is its histogram, which is nearly all zeros
+_PROBLEMS_SHOWN = 8
+
+_HOW_TO_RECORD = """\
+archrel looks for gmon.out files, gprof reports, gcov, lcov and ATAC counts, and verdicts (DejaGnu, JUnit, TAP, CSV).
+To make them, build with `-pg -g` and run each test as
+    archrel record --test NAME --into runs -- COMMAND
+or set GMON_OUT_PREFIX=runs/NAME/gmon.out for each test yourself."""
+
+
+def load(
+    store: Store, inputs: Inputs, context: Context, settings: Settings, executor: Executor, progress: Progress
+) -> None:
+    store.script("staging")
+    store.add_problems([*inputs.problems, *context.problems])
+    files = inputs.with_role(Role.CALLS, Role.COUNTS, Role.SYSCALLS, Role.STACK)
+    known = KnownTests({name: tested.aliases for name, tested in context.tests.items()})
+    owners = assign_tests(files, known, context.recordings)
+    test_ids = {name: index for index, name in enumerate(sorted({*context.tests, *owners.values()}))}
+    include = settings.program.include
+    knowledge = Knowledge(context.directory, include[0] if len(include) == 1 else UNKNOWN)
+    _store(store, _context_rows(context, test_ids, known, knowledge, settings))
+
+    work = batches(_by_test(files, owners, test_ids), _cost, _BYTES_PER_BATCH)
+    done = 0
+    progress("Reading profiles", done, len(files))
+    for batch, parcel in zip(work, executor.map(read_tests, work, knowledge), strict=True):
+        _store(store, parcel)
+        done += sum(len(test.files) for test in batch)
+        progress("Reading profiles", done, len(files))
+
+    progress("Naming files and functions", 0, 0)
+    store.script("reports")
+    if not context.tests and not store.value("SELECT count(*) FROM measured_programs"):
+        raise _nothing_readable(store, inputs)
+    name_files(store, settings, context.given_programs)
+    load_history(store, inputs, context, settings)
+
+
+def refuse_errors(store: Store) -> None:
+    if errors := _listed(store, "severity = 'error'"):
+        raise MeasurementError(
+            "\n".join(["Under --strict, these errors end the run; nothing is stored:", *errors])
+        )
+
+
+def _store(store: Store, parcel: Parcel) -> None:
+    for table, rows in parcel.tables.items():
+        store.append(table, rows)
+    store.add_problems(parcel.problems)
+
+
+def _context_rows(
+    context: Context, test_ids: dict[str, int], known: KnownTests, knowledge: Knowledge, settings: Settings
+) -> Parcel:
+    rows = Rows()
+    tests = [context.tests.get(name) for name in test_ids]
+    counted = settings.failures.expected
+    rows.add(
+        "store.tests",
+        test_id=list(test_ids.values()),
+        name=list(test_ids),
+        verdict=[test.verdict(expected_failures_count=counted) if test else "unknown" for test in tests],
+        seconds=[test and test.seconds for test in tests],
+    )
+    functions = context.directory.functions
+    rows.add(
+        "staged_functions",
+        function_id=np.arange(len(functions)),
+        program=[function.program for function in functions],
+        path=[function.path for function in functions],
+        name=[function.name for function in functions],
+        line=context.directory.lines,
+    )
+    for stack in context.stacks:
+        if stack.test and (test := known.named(stack.test)):
+            add_stack(rows, np.int32(test_ids[test]), stack, knowledge.lookup)
+    return Parcel(rows.tables())
+
+
+def _by_test(files: list[InputFile], owners: dict[str, str], test_ids: dict[str, int]) -> list[FilesOfTest]:
+    grouped = defaultdict(list)
+    for file in files:
+        grouped[test_ids[owners[file.path]]].append(file)
+    return [FilesOfTest(test_id, grouped[test_id]) for test_id in sorted(grouped)]
+
+
+def _cost(test: FilesOfTest) -> int:
+    return sum(
+        _BYTES_PER_FILE
+        + min(file.stamp.size, _MOST_BYTES_PER_PROFILE if file.format == "gmon.out" else 1 << 40)
+        for file in test.files
+    )
+
+
+def _nothing_readable(store: Store, inputs: Inputs) -> MeasurementError:
+    lines = [f"Nothing to measure under {', '.join(map(str, inputs.roots))}: no verdict or profile was read."]
+    found = sorted({file.format for file in inputs.files})
+    if found:
+        lines.append(f"Found files of these formats: {', '.join(found)}.")
+    return MeasurementError("\n".join([*lines, *_listed(store, "severity != 'note'"), _HOW_TO_RECORD]))
+
+
+def _listed(store: Store, condition: str) -> list[str]:
+    query = f"SELECT concat_ws(':', path, line), message FROM run_problems WHERE {condition} ORDER BY ALL"
+    problems = store.rows(query)
+    lines = [f"  {place}: {message}" for place, message in problems[:_PROBLEMS_SHOWN]]
+    return lines + [f"  and {len(problems) - len(lines):,} more"] * (len(problems) > len(lines))

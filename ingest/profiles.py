@@ -1,0 +1,159 @@
+"""Turns the files of a batch of tests into rows. This is what the workers run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .input_file import InputFile, guarded, only, read_records
+from .problems import Problem
+from .reader import Role
+from .readers import gmon
+from .records import CallReport, Stack, Syscalls
+from .rows import Parcel, Rows
+from .source import Source, plain_name
+from .symbols.directory import Directory
+from .symbols.lookup import Lookup
+from .symbols.program import MappedProfile
+
+_MERGE_EVERY = 32  # processes, which bounds the memory of a test that has thousands
+
+
+@dataclass(frozen=True)
+class FilesOfTest:
+    test_id: int
+    files: list[InputFile]
+
+
+@dataclass
+class Knowledge:
+    """What every worker needs, sent to each once."""
+
+    directory: Directory
+    sole_program: str  # names the program of a text report where there is no symbol table
+
+    @cached_property
+    def lookup(self) -> Lookup:
+        return Lookup(self.directory)
+
+
+def read_tests(tests: list[FilesOfTest], knowledge: Knowledge) -> Parcel:
+    rows, problems = Rows(), list[Problem]()
+    for test in tests:
+        loader = _TestLoader(np.int32(test.test_id), knowledge, rows)
+        for file in _each_measurement_once(test.files, problems):
+            source = Source(Path(file.path))
+            records = read_records(file, source)
+            with guarded(source):
+                loader.add(records, source)
+            problems += source.problems
+        loader.finish()
+    return Parcel(rows.tables(), problems)
+
+
+def _each_measurement_once(files: list[InputFile], problems: list[Problem]) -> list[InputFile]:
+    """Links to one file, a packed copy of it, gprof's sum of profiles and its report all tell it again."""
+    distinct = {file.stamp: file for file in reversed(files)}.values()
+    by_name = (
+        {Path(f.path).with_name(plain_name(Path(f.path))): f for f in distinct} if len(files) > 1 else {}
+    )
+    kept = list(reversed(by_name.values() or distinct))
+    if any(file.reader is gmon.READER and not _is_sum(file) for file in kept):
+        kept = [f for f in kept if f.role is not Role.CALLS or (f.reader is gmon.READER and not _is_sum(f))]
+    message = "It is passed over, since another file of its test holds the same measurement."
+    paths = {file.path for file in kept}
+    problems += (Problem(f.path, None, "note", "duplicate", message) for f in files if f.path not in paths)
+    return kept
+
+
+def _is_sum(file: InputFile) -> bool:
+    return "gmon.sum" in file.path.rpartition("/")[2]
+
+
+class _TestLoader:
+    def __init__(self, test_id: np.int32, knowledge: Knowledge, rows: Rows) -> None:
+        self._test_id, self._knowledge, self._rows = test_id, knowledge, rows
+        self._arcs: list[tuple[NDArray[np.int64], NDArray[np.int64]]] = []  # (caller << 32 | callee, count)
+
+    def add(self, records: list[object], source: Source) -> None:
+        for profile in only(gmon.RawProfile, records):
+            self._add_profile(self._knowledge.directory.map(profile, source.path), source)
+        for report in only(CallReport, records):
+            self._add_report(report, source)
+        for stack in only(Stack, records):
+            add_stack(self._rows, self._test_id, stack, self._knowledge.lookup)
+        if syscalls := only(Syscalls, records):
+            self._add_syscalls(syscalls)
+
+    def finish(self) -> None:
+        if self._arcs:
+            pairs, counts = _merged(self._arcs)
+            callers, callees = (pairs >> 32).astype(np.int32), pairs.astype(np.int32)
+            self._add("store.calls", caller_id=callers, callee_id=callees, count=counts)
+
+    def _add(self, table: str, **columns: object) -> None:
+        self._rows.add(table, test_id=self._test_id, **columns)
+
+    def _add_profile(self, profile: MappedProfile, source: Source) -> None:
+        self._arcs.append((profile.callers.astype(np.int64) << 32 | profile.callees, profile.counts))
+        if len(self._arcs) >= _MERGE_EVERY:
+            self._arcs = [_merged(self._arcs)]
+        self._add("staged_processes", path=str(source.path), program=profile.program.name)
+        self._add("store.samples", function_id=profile.sampled, nanoseconds=_nanoseconds(profile.seconds))
+
+    def _add_report(self, report: CallReport, source: Source) -> None:
+        """A report can name functions that no table has, so the store gives the ids."""
+        functions = self._knowledge.lookup.in_report(report, source, self._knowledge.sole_program)
+        if not functions:
+            return
+        path = str(source.path)
+        program, files, names = (list(column) for column in zip(*functions, strict=True))
+        self._add(
+            "staged_report_functions",
+            report=path,
+            position=np.arange(len(functions)),
+            program=program,
+            path=files,
+            name=names,
+            nanoseconds=_nanoseconds(np.array([f.self_seconds or 0 for f in report.functions])),
+            flat_calls=[report.flat_calls.get(position, 0) for position in range(len(functions))],
+        )
+        if report.has_call_graph and report.arcs:
+            callers, callees, counts = np.array(report.arcs, np.int64).T
+            self._add("staged_report_calls", report=path, caller=callers, callee=callees, count=counts)
+            self._add("staged_processes", path=path, program=program[0])
+
+    def _add_syscalls(self, syscalls: list[Syscalls]) -> None:
+        stacks = {calls.stack for calls in syscalls}
+        callers = {stack: next(iter(self._knowledge.lookup.on_stack(stack)), None) for stack in stacks}
+        self._add(
+            "store.syscalls",
+            name=[calls.name for calls in syscalls],
+            function_id=[callers[calls.stack] for calls in syscalls],
+            count=[calls.count for calls in syscalls],
+            errors=[calls.errors for calls in syscalls],
+            nanoseconds=[None if calls.seconds is None else round(calls.seconds * 1e9) for calls in syscalls],
+        )
+
+
+def add_stack(rows: Rows, test_id: np.int32, stack: Stack, lookup: Lookup) -> None:
+    function_ids = list(dict.fromkeys(lookup.on_stack(stack.frames)))
+    rows.add("store.frames", test_id=test_id, depth=np.arange(len(function_ids)), function_id=function_ids)
+
+
+def _merged(
+    arcs: list[tuple[NDArray[np.int64], NDArray[np.int64]]],
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """One arc for each pair of functions, in place of one for each call site and process."""
+    pairs, counts = (np.concatenate(column) for column in zip(*arcs, strict=True))
+    order = np.argsort(pairs, kind="stable")  # they come nearly sorted, which this kind is quick at
+    pairs, counts = pairs[order], counts[order]
+    firsts = np.flatnonzero(np.diff(pairs, prepend=-1))
+    totals = np.add.reduceat(counts, firsts)
+    return pairs[firsts][totals > 0], totals[totals > 0]
+
+
+def _nanoseconds(seconds: NDArray[np.float64]) -> NDArray[np.int64]:
+    return np.rint(seconds * 1e9).astype(np.int64)

@@ -1,0 +1,64 @@
+"""Rows on their way from a worker to the store, as Arrow tables."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+import pyarrow as pa
+
+from .problems import Problem
+
+Value = TypeVar("Value")
+
+
+@dataclass
+class Parcel:
+    """What a batch of files gave: tables by the name that they are appended to, and what went wrong."""
+
+    tables: dict[str, pa.Table] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+
+
+class Rows:
+    def __init__(self) -> None:
+        self._pieces: defaultdict[str, list[tuple[int, dict[str, Any]]]] = defaultdict(list)
+
+    def add(self, table: str, **columns: Any) -> None:
+        """A column is an array, a list, or one value for all of these rows."""
+        lengths = [len(values) for values in columns.values() if isinstance(values, np.ndarray | list)]
+        if not lengths or lengths[0]:
+            self._pieces[table].append((lengths[0] if lengths else 1, columns))
+
+    def tables(self) -> dict[str, pa.Table]:
+        return {
+            table: pa.table(
+                {name: _joined([(n, piece[name]) for n, piece in pieces]) for name in pieces[0][1]}
+            )
+            for table, pieces in self._pieces.items()
+        }
+
+
+def storable(value: Value) -> Value:
+    """A path's bytes need not be UTF-8, but stored text must be. They are then taken for Latin-1."""
+    if not isinstance(value, str) or value.isascii():
+        return value
+    try:
+        value.encode()
+    except UnicodeEncodeError:
+        return "".join(chr(ord(c) & 0xFF) if "\ud800" <= c <= "\udfff" else c for c in value)  # type: ignore[return-value]
+    return value
+
+
+def _joined(pieces: list[tuple[int, Any]]) -> pa.Array:
+    if all(isinstance(values, np.ndarray) for _, values in pieces):
+        return pa.array(np.concatenate([values for _, values in pieces]))
+    if all(isinstance(values, np.generic) for _, values in pieces):
+        return pa.array(np.repeat([value for _, value in pieces], [length for length, _ in pieces]))
+    cells: list[Any] = []
+    for length, values in pieces:
+        if isinstance(values, np.ndarray):
+            cells += values.tolist()
+        else:
+            cells += map(storable, values) if isinstance(values, list) else [storable(values)] * length
+    return pa.array(cells)

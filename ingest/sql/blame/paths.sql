@@ -1,0 +1,78 @@
+-- Maps the paths in the logs to the files of the build, and to the failed tests.
+
+CREATE OR REPLACE TEMP MACRO has_tail(path, tail) AS path = tail OR ends_with(path, '/' || tail);
+CREATE OR REPLACE TEMP MACRO last_part(path) AS string_split(path, '/')[-1];
+CREATE OR REPLACE TEMP MACRO less_extension(path) AS regexp_replace(path, '\.[^./]*$', '');
+-- Projects that move to C++ rename their files, and seldom list them all in the log.
+CREATE OR REPLACE TEMP MACRO as_c(path) AS regexp_replace(path, '\.(cc|cpp|cxx|C)$', '.c');
+CREATE OR REPLACE TEMP MACRO is_test_code(path) AS regexp_matches(
+    path, '(?i)(^|/)(tests?|testsuite|testing|unit_?tests?)/|(^|/)test_[^/]*$|_(unit)?tests?\.[^/]*$');
+CREATE OR REPLACE TEMP MACRO shared_parts(one, other) AS list_position(
+    [pair[1] IS NOT DISTINCT FROM pair[2]
+        FOR pair IN list_zip(list_reverse(string_split(one, '/')), list_reverse(string_split(other, '/')))]
+    || [false], false) - 1;
+
+-- `written` is as the log has it; `located` starts with the log's own folder.
+CREATE OR REPLACE TEMP TABLE touches AS
+SELECT change_id, origin, folder, added, files.tickets, path AS written,
+    concat_ws('/', nullif(shown_folder, ''), path) AS shown,
+    concat_ws('/', nullif(folder, ''), path) AS located,
+    renamed_from
+FROM known_changes JOIN store.change_files AS files USING (change_id);
+
+-- Every name that a logged file has had, or came to have.
+CREATE OR REPLACE TEMP TABLE spellings AS
+WITH RECURSIVE renames AS (
+    SELECT DISTINCT folder, unnest([written, renamed_from]) AS one, unnest([renamed_from, written]) AS other
+    FROM touches WHERE renamed_from IS NOT NULL
+),
+names AS (
+    SELECT DISTINCT origin, folder, written, written AS spelled FROM touches WHERE NOT is_test_code(shown)
+    UNION
+    SELECT origin, names.folder, written, other FROM names JOIN renames ON renames.folder = names.folder AND one = spelled
+)
+SELECT origin, folder, written, spelled, spelled = written AS is_own, as_c(spelled) AS tail,
+    as_c(concat_ws('/', nullif(folder, ''), spelled)) AS located
+FROM names;
+
+-- A logged path and the built files that it can mean.
+CREATE OR REPLACE TEMP TABLE meanings AS
+WITH fits AS (
+    SELECT spellings.*, file_id, shared_parts(located, as_c(files.path)) AS closeness,
+        last_part(spelled) = last_part(files.name) AS same_extension,
+        regexp_replace(files.path, '[^/]*$', '') AS built_folder
+    FROM spellings
+    JOIN run_files AS files ON last_part(tail) = last_part(as_c(files.name))
+    WHERE built AND NOT is_test_code(files.name)
+        AND (has_tail(as_c(files.path), tail) OR has_tail(located, as_c(files.name)))
+)
+SELECT DISTINCT folder, written, file_id
+FROM fits
+-- cp/ChangeLog's tree.c is not the tree.c of a folder that another log is plainly about.
+ANTI JOIN fits AS better
+    ON fits.closeness = 1 AND contains(fits.located, '/') AND better.closeness > 1 AND better.is_own
+    AND better.origin = fits.origin AND better.built_folder = fits.built_folder
+QUALIFY rank() OVER (PARTITION BY folder, written ORDER BY is_own DESC, closeness DESC, same_extension DESC) = 1;
+
+-- The built files that a change touches.
+CREATE OR REPLACE TEMP TABLE source_touches AS
+SELECT DISTINCT change_id, file_id, touches.tickets, shown, choices
+FROM touches
+JOIN (SELECT *, count(*) OVER (PARTITION BY folder, written) AS choices FROM meanings) USING (folder, written);
+
+-- The changes that touch a failed test: its file, that file less its extension, or its folder.
+CREATE OR REPLACE TEMP TABLE test_touches AS
+WITH places AS (
+    SELECT change_id, added, tickets, written,
+        unnest([located, less_extension(located), regexp_replace(located, '/[^/]*$', '')]) AS place,
+        unnest([written, less_extension(written), regexp_replace(written, '/?[^/]*$', '')]) AS written_place,
+        unnest([true, true, is_test_code(shown)]) AS plausible
+    FROM touches
+    ANTI JOIN meanings USING (folder, written)
+)
+SELECT test_id, change_id, bool_or(added) AS added,
+    list_distinct(flatten(list(places.tickets))) AS tickets
+FROM failures
+JOIN places ON last_part(place) = last_part(name)
+WHERE plausible AND (has_tail(place, name) OR has_tail(name, written_place) AND contains(written_place, '/'))
+GROUP BY ALL;

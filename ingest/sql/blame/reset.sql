@@ -1,0 +1,13 @@
+-- Takes back the selected run's attributions, and makes room for what attribution.py reads from the settings.
+
+DELETE FROM store.attributions WHERE run_id = store.shown_run();
+UPDATE store.tests SET left_out = NULL WHERE run_id = store.shown_run() AND left_out IS NOT NULL;
+DELETE FROM store.problems
+WHERE run_id = store.shown_run() AND code IN ('no-since', 'ambiguous-path', 'never-ran', 'no-such-test');
+
+-- Each failed test, with the tickets that its name holds.
+CREATE OR REPLACE TEMP TABLE stated (test_id INTEGER, tickets BIGINT[]);
+
+-- The user's own word: failed tests of features that the build lacks, and where others' faults are.
+CREATE OR REPLACE TEMP TABLE unsupported (test_id INTEGER);
+CREATE OR REPLACE TEMP TABLE user_blame (test_id INTEGER, file_id INTEGER, component VARCHAR, evidence VARCHAR);

@@ -1,0 +1,80 @@
+-- What the attribution of the selected run works on. The scripts of this folder run in the order that
+-- attribution.py gives; each method adds to `leads`, and weights.sql takes the most trusted for each test.
+-- since: the day up to which changes are in the build, or null.
+
+-- A change that a method holds responsible for a failure, in one of its files.
+CREATE OR REPLACE TEMP TABLE leads (
+    test_id INTEGER, method VARCHAR, change_id INTEGER, file_id INTEGER, reason VARCHAR, via_id INTEGER
+);
+
+-- The failures, with the last earlier run that saw each pass. Those that have one are regressions.
+CREATE OR REPLACE TEMP TABLE failures AS
+WITH verdicts AS (
+    SELECT name, run_id, position, verdict, (SELECT position FROM run_runs) AS here
+    FROM store.tests JOIN store.runs USING (run_id)
+    WHERE name IN (SELECT name FROM run_tests WHERE verdict = 'fail')
+),
+passes AS (
+    SELECT name,
+        max(position) FILTER (position < here) AS last_pass,
+        min(position) FILTER (position > here) AS next_pass
+    FROM verdicts WHERE verdict = 'pass' GROUP BY name
+),
+streaks AS (
+    SELECT name, last_pass, next_pass,
+        min(position) FILTER (position > last_pass) AS first_failure,
+        max(position) FILTER (position < next_pass) AS last_failure
+    FROM verdicts JOIN passes USING (name) WHERE verdict = 'fail' GROUP BY name, last_pass, next_pass
+)
+SELECT test_id, name, profiled, last_pass, first_failure, last_failure, next_pass, stated.tickets
+FROM run_tests
+JOIN stated USING (test_id)
+LEFT JOIN streaks USING (name)
+WHERE left_out IS NULL;
+
+-- Whether a run's build had a change: by ancestry where git tells; otherwise if the run read it, and it
+-- is not dated later. A run that read no history goes by the date alone.
+CREATE OR REPLACE TEMP VIEW builds AS
+SELECT position, change_id, coalesce(
+    in_build,
+    CASE
+        WHEN seen.change_id IS NOT NULL THEN date::DATE <= tested::DATE + 1
+        WHEN read_history THEN false
+        WHEN origin = 'changelog' THEN date::DATE < coalesce(revision_date, tested)::DATE
+        ELSE date <= coalesce(revision_date, tested)
+    END) AS had
+FROM (SELECT * EXCLUDE (revision), run_id IN (SELECT run_id FROM store.seen_changes) AS read_history FROM store.runs)
+CROSS JOIN store.changes
+LEFT JOIN store.seen_changes AS seen USING (run_id, change_id);
+
+-- The changes that this run or a later one read. `lacked` ones can be the fix of a failure. A regression's
+-- fix must be `unbuilt` too, since a fixed `since` falls ever further behind the nightly builds.
+CREATE OR REPLACE TEMP TABLE known_changes AS
+WITH known AS (
+    SELECT DISTINCT change_id FROM store.seen_changes JOIN store.runs USING (run_id)
+    WHERE position >= (SELECT position FROM run_runs)
+)
+SELECT change_id, origin, date, date::DATE AS day, first_date, lower(author) AS author, tickets, folder,
+    shown_folder, NOT had AS unbuilt,
+    CASE
+        WHEN getvariable('since') IS NOT NULL THEN date::DATE > getvariable('since')::DATE
+        WHEN run.revision IS NULL THEN true
+        WHEN in_build IS NOT NULL THEN NOT in_build
+        WHEN origin = 'changelog' THEN date::DATE >= run.revision_date::DATE + (seen.run_id IS NOT NULL)::INTEGER
+        ELSE date > run.revision_date
+    END AS lacked
+FROM known
+JOIN store.changes USING (change_id)
+JOIN (SELECT change_id, had FROM builds WHERE position = (SELECT position FROM run_runs)) USING (change_id)
+LEFT JOIN run_seen_changes AS seen USING (change_id)
+CROSS JOIN run_runs AS run;
+
+CREATE OR REPLACE TEMP MACRO could_fix(last_pass, lacked, unbuilt) AS lacked AND (last_pass IS NULL OR unbuilt);
+
+INSERT INTO store.problems (run_id, severity, code, message)
+SELECT store.shown_run(), 'warning', 'no-since',
+    'Nothing says which changes the build already has, so all of the history is searched for fixes. '
+    || 'Set `since` or `revision` under [history].'
+FROM run_runs
+WHERE getvariable('since') IS NULL AND revision IS NULL
+    AND EXISTS (FROM known_changes) AND EXISTS (FROM failures WHERE last_pass IS NULL);

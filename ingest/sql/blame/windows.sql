@@ -1,0 +1,75 @@
+-- Regressions, and method III: the changes between a build where the test fails and one where it passes.
+
+-- The changes in the window of each failure.
+CREATE OR REPLACE TEMP TABLE windowed AS
+WITH spans AS (
+    SELECT test_id, 'regression' AS method, last_pass AS before, first_failure AS after FROM failures
+    UNION ALL
+    SELECT test_id, 'III', last_failure, next_pass FROM failures
+),
+gained AS (
+    SELECT before, after, later.change_id
+    FROM (SELECT DISTINCT before, after FROM spans WHERE before IS NOT NULL AND after IS NOT NULL)
+    JOIN builds AS later ON later.position = after AND later.had
+    JOIN builds AS earlier ON earlier.position = before AND earlier.change_id = later.change_id AND NOT earlier.had
+),
+results AS (
+    SELECT test_id, path, date, passed
+    FROM store.later_results
+    JOIN store.runs USING (run_id)
+    JOIN failures ON failures.name = test
+    WHERE runs.position >= (SELECT position FROM run_runs) AND next_pass IS NULL
+),
+dated AS (
+    SELECT test_id, passing.path, passing.date AS passes, max(failing.date) FILTER (failing.date < passing.date) AS fails
+    FROM (FROM results WHERE passed QUALIFY row_number() OVER (PARTITION BY test_id ORDER BY date, path) = 1) AS passing
+    LEFT JOIN (FROM results WHERE NOT passed) AS failing USING (test_id)
+    GROUP BY test_id, passing.path, passing.date
+)
+SELECT test_id, method, change_id,
+    format('came between the runs ''{}'' and ''{}'', where the test {}', one.label, other.label,
+        if(method = 'III', 'passes again', 'began to fail')) AS reason
+FROM spans
+JOIN gained USING (before, after)
+JOIN store.runs AS one ON one.position = before
+JOIN store.runs AS other ON other.position = after
+UNION ALL
+SELECT test_id, 'III', change_id,
+    format('came {}before {}, where the test passes ({})',
+        coalesce('after ' || fails::DATE || ', when it still failed, and ', ''), passes::DATE, last_part(path))
+FROM dated
+JOIN known_changes ON lacked AND date <= passes
+    AND (fails IS NULL OR if(origin = 'changelog', day >= fails::DATE, date > fails));
+
+-- Of a window, only the files that the test executes can matter.
+CREATE OR REPLACE TEMP TABLE window_touches AS
+SELECT DISTINCT test_id, method, change_id, file_id, reason, rank
+FROM windowed
+JOIN failures USING (test_id)
+JOIN known_changes USING (change_id)
+JOIN source_touches USING (change_id)
+LEFT JOIN run_suspects USING (test_id, file_id)
+WHERE origin != 'ticket' AND (rank IS NOT NULL OR NOT profiled);
+
+-- A few changes share the blame. Of some more, the one that touches the likeliest suspect takes it. A wider
+-- window says nothing, unless a change in it is tied to the test, or mends a file that the regression touched.
+INSERT INTO leads
+WITH changes AS (
+    SELECT test_id, method, change_id, min(rank) AS best_rank,
+        (test_id, change_id) IN (SELECT (test_id, change_id) FROM leads UNION SELECT (test_id, change_id) FROM test_touches) AS tied,
+        bool_or(method = 'III' AND (test_id, file_id) IN (
+            SELECT (test_id, file_id) FROM window_touches WHERE method = 'regression')) AS undoes
+    FROM window_touches
+    GROUP BY test_id, method, change_id
+    QUALIFY rank() OVER (PARTITION BY test_id, method ORDER BY tied DESC, undoes DESC) = 1
+),
+chosen AS (
+    SELECT test_id, method, change_id, count(*) OVER same_window AS candidates
+    FROM changes
+    WINDOW same_window AS (PARTITION BY test_id, method)
+    QUALIFY candidates <= 3 OR candidates <= 50 AND best_rank = min(best_rank) OVER same_window
+)
+SELECT test_id, method, change_id, file_id,
+    reason || if(candidates > 3, format('; of {} such changes it touches the likeliest suspect', candidates), ''), NULL
+FROM chosen
+JOIN window_touches USING (test_id, method, change_id);

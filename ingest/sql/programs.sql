@@ -1,0 +1,20 @@
+-- Drops what is no part of the measured programs, and lists the source paths that remain.
+-- given: the programs that the user named, or saved a symbol table of.
+
+-- A build tree holds other executables than those under test.
+DELETE FROM staged_functions
+WHERE program NOT IN (SELECT program FROM measured_programs)
+    AND NOT list_contains(getvariable('given')::VARCHAR[], program);
+
+CREATE OR REPLACE TEMP TABLE called_functions AS
+SELECT DISTINCT callee_id AS function_id FROM run_calls
+UNION
+SELECT function_id FROM run_flat_calls;
+
+CREATE OR REPLACE TEMP TABLE source_paths AS
+SELECT path, bool_or(function_id IN (SELECT function_id FROM called_functions) OR name = 'main') AS ran
+FROM staged_functions
+GROUP BY path
+UNION
+SELECT '?', true
+ORDER BY ALL;

@@ -1,0 +1,30 @@
+-- History, and the failures that are traced with it.
+
+-- change_id. Runs share these, since each night reads much the same history. digest is of the content.
+CREATE TABLE store.changes (
+    change_id INTEGER, digest VARCHAR, origin VARCHAR, date TIMESTAMP, first_date TIMESTAMP, author VARCHAR,
+    message VARCHAR, revision VARCHAR, tickets BIGINT[],
+    log VARCHAR, line INTEGER,   -- where it was read
+    folder VARCHAR,              -- what its paths start from
+    shown_folder VARCHAR         -- the same, below the path that the user gave
+);
+CREATE TABLE store.change_files (
+    change_id INTEGER, path VARCHAR, added BOOLEAN, renamed_from VARCHAR, tickets BIGINT[]
+);
+
+-- The changes that a run read. in_build is known only for commits, where the built revision is.
+CREATE TABLE store.seen_changes (run_id INTEGER, change_id INTEGER, in_build BOOLEAN);
+
+-- How a test fared on a later version, from a result file that the run was given as history.
+CREATE TABLE store.later_results (run_id INTEGER, path VARCHAR, date TIMESTAMP, test VARCHAR, passed BOOLEAN);
+
+-- test_id, file_id: the files that a failed test executed, likeliest cause first.
+CREATE TABLE store.suspects (
+    run_id INTEGER, test_id INTEGER, file_id INTEGER, rank INTEGER, score DOUBLE, function_id INTEGER
+);
+
+-- A share of a failure. file_id is null where only the component is known.
+CREATE TABLE store.attributions (
+    run_id INTEGER, test_id INTEGER, method VARCHAR, file_id INTEGER, component VARCHAR, weight DOUBLE,
+    evidence VARCHAR, change_ids INTEGER[]
+);

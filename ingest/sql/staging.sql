@@ -1,0 +1,31 @@
+-- Where rows wait until their functions and files have ids. These tables last as long as the connection.
+
+-- A function, with the path of its source as the build spelled it. Those of the symbol tables come first.
+CREATE OR REPLACE TEMP TABLE staged_functions (
+    function_id INTEGER, program VARCHAR, path VARCHAR, name VARCHAR, line INTEGER
+);
+
+-- A call graph that was read.
+CREATE OR REPLACE TEMP TABLE staged_processes (test_id INTEGER, path VARCHAR, program VARCHAR);
+
+-- gprof's text reports. caller and callee are positions among the functions of the same report.
+CREATE OR REPLACE TEMP TABLE staged_report_functions (
+    test_id INTEGER, report VARCHAR, position INTEGER, program VARCHAR, path VARCHAR, name VARCHAR,
+    nanoseconds BIGINT, flat_calls BIGINT
+);
+CREATE OR REPLACE TEMP TABLE staged_report_calls (
+    test_id INTEGER, report VARCHAR, caller INTEGER, callee INTEGER, count BIGINT
+);
+
+-- The name of each source path, relative to its root.
+CREATE OR REPLACE TEMP TABLE file_names (path VARCHAR, name VARCHAR);
+
+-- The changes that were read, as in store.changes, each with its files.
+CREATE OR REPLACE TEMP TABLE staged_changes (
+    origin VARCHAR, date TIMESTAMP, first_date TIMESTAMP, author VARCHAR, message VARCHAR, revision VARCHAR,
+    tickets BIGINT[], log VARCHAR, line INTEGER, folder VARCHAR, shown_folder VARCHAR,
+    files STRUCT(path VARCHAR, added BOOLEAN, renamed_from VARCHAR, tickets BIGINT[])[]
+);
+
+-- Each commit of the repository whose built revision is known, and whether it leads up to that revision.
+CREATE OR REPLACE TEMP TABLE staged_ancestry (log VARCHAR, revision VARCHAR);

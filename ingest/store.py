@@ -1,0 +1,196 @@
+"""The database of runs.
+
+The SQL files work on one run at a time, the selected one. They read its rows of `store.NAME` through the
+temporary view `run_NAME`, and write rows whose run_id is `store.shown_run()`.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from ..config.settings import ResourceSettings, Settings
+from ..errors import MeasurementError, UsageError, did_you_mean
+from . import database, views
+from .problems import Problem
+from .progress import Progress, silent
+from .rows import storable
+
+# 1: the first. A new format adds a line here, and sql/migrations/N.sql to get there from the one before.
+FORMAT = 1
+
+
+class Store:
+    def __init__(self, connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+        self.connection = connection
+        self.path = path
+
+    def rows(self, query: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
+        return self.connection.execute(query, parameters).fetchall()
+
+    def value(self, query: str, parameters: Sequence[object] = ()) -> Any:
+        """The first column of the first row, or None."""
+        return next((row[0] for row in self.rows(query, parameters)), None)
+
+    def arrow(self, query: str, parameters: Sequence[object] = ()) -> pa.Table:
+        return self.connection.execute(query, parameters).to_arrow_table()
+
+    def script(self, name: str, **variables: object) -> None:
+        """Runs sql/NAME.sql, which reads `variables` with getvariable()."""
+        for variable, value in variables.items():
+            self.connection.execute(f"SET VARIABLE {variable} = ?", [value])
+        self.connection.execute((views.SQL_FOLDER / f"{name}.sql").read_text(encoding="utf-8"))
+
+    def append(self, table: str, rows: pa.Table) -> None:
+        """Adds rows to a temporary table, or to the selected run's part of `store.NAME`."""
+        run = "store.shown_run() AS run_id, " if table.startswith("store.") else ""
+        self.connection.register("arriving", rows)
+        try:
+            self.connection.execute(f"INSERT INTO {table} BY NAME SELECT {run}* FROM arriving")
+        finally:
+            with suppress(duckdb.Error):  # it must not hide why the transaction failed
+                self.connection.unregister("arriving")
+
+    def add_problems(self, problems: Iterable[Problem]) -> None:
+        rows = [{column: storable(value) for column, value in asdict(p).items()} for p in problems]
+        if rows:
+            self.append("store.problems", pa.Table.from_pylist(rows))
+
+    @property
+    def run_id(self) -> int:
+        return int(self.value("SELECT store.shown_run()"))
+
+    @property
+    def label(self) -> str:
+        return str(self.value("SELECT label FROM run_runs"))
+
+    def settings(self) -> Settings:
+        """Those of the selected run."""
+        return Settings.model_validate_json(self.value("SELECT settings FROM run_runs"))
+
+    def labels(self) -> list[str]:
+        """Oldest first."""
+        return [label for (label,) in self.rows("SELECT label FROM store.runs ORDER BY position")]
+
+    def select(self, label: str) -> None:
+        run_id = self.value("SELECT run_id FROM store.runs WHERE label = ?", [label])
+        if run_id is None:
+            labels = self.labels()
+            hint = did_you_mean(label, labels) or f" The latest are: {', '.join(labels[-5:])}."
+            raise UsageError(f"{self.path} has no run '{label}'.{hint}")
+        self.connection.execute("SET VARIABLE archrel_run = ?", [run_id])
+
+    @contextmanager
+    def visiting(self, label: str) -> Iterator[None]:
+        """Selects another run for a while."""
+        before = self.label
+        self.select(label)
+        yield
+        self.select(before)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            raise
+        self.connection.commit()
+
+    @contextmanager
+    def new_run(self, label: str | None, settings: Settings) -> Iterator[None]:
+        """Selects a new run, which takes the place of any with its label, but only if the block ends well."""
+        now = datetime.now(UTC).replace(tzinfo=None)
+        with self.transaction():
+            label = storable(label) or self._unused_label()
+            run_id = self.value("SELECT coalesce(max(run_id), 0) + 1 FROM store.runs")
+            replaced = self.rows("SELECT run_id, position FROM store.runs WHERE label = ?", [label])
+            for old_id, _ in replaced:
+                self.delete_run(old_id, self.run_tables())
+            self.connection.execute(
+                "INSERT INTO store.runs (run_id, position, label, created, tested, settings) VALUES (?,?,?,?,?,?)",
+                [run_id, replaced[0][1] if replaced else run_id, label, now, now, settings.to_json()],
+            )
+            self.show_by_default(run_id)
+            self.select(label)
+            yield
+
+    def delete_run(self, run_id: int, tables: Iterable[str]) -> None:
+        for table in tables:
+            self.connection.execute(f"DELETE FROM store.{table} WHERE run_id = {run_id:d}")
+
+    def run_tables(self) -> list[str]:
+        query = """SELECT table_name FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_oid)
+            WHERE database_name = current_database() AND schema_name = 'store' AND column_name = 'run_id'"""
+        return sorted(name for (name,) in self.rows(query))
+
+    def show_by_default(self, run_id: int) -> None:
+        """A constant, unlike a subquery, lets DuckDB skip the other runs' rows unread."""
+        shown = f"coalesce(getvariable('archrel_run')::INTEGER, {run_id:d})"
+        self.connection.execute(f"CREATE OR REPLACE MACRO store.shown_run() AS {shown}")
+
+    def _unused_label(self) -> str:
+        moment, taken = datetime.now().isoformat(timespec="seconds"), set(self.labels())
+        return next(label for n in range(len(taken) + 1) if (label := moment + "+" * n) not in taken)
+
+    def _prepare(self, *, write: bool) -> None:
+        tables = self.rows("SELECT schema_name, table_name FROM duckdb_tables() WHERE NOT temporary")
+        if write and not tables:
+            with self.transaction():
+                self.connection.execute(
+                    "CREATE SCHEMA store; CREATE SCHEMA history;" + views.folder_text("schema")
+                )
+                self.connection.execute("INSERT INTO store.format (version) VALUES (?)", [FORMAT])
+                self.show_by_default(0)
+        elif ("store", "format") not in tables:
+            raise MeasurementError(f"{self.path} is not a database of archrel's. Give another with --db.")
+        version, made_by = self.rows("SELECT version, views FROM store.format")[0]
+        if version > FORMAT:
+            raise MeasurementError(
+                f"{self.path} is in format {version}, and this archrel reads up to format {FORMAT}. Upgrade archrel."
+            )
+        if write and made_by != views.digest():
+            with self.transaction():
+                self.connection.execute(";\n".join(views.statements()))
+                self.connection.execute("UPDATE store.format SET views = ?", [views.digest()])
+        own_rows = "CREATE TEMP VIEW run_{0} AS SELECT * FROM store.{0} WHERE run_id = store.shown_run();"
+        self.connection.execute("".join(map(own_rows.format, self.run_tables())))
+
+
+@contextmanager
+def open_store(
+    path: Path,
+    *,
+    write: bool = False,
+    resources: ResourceSettings | None = None,
+    progress: Progress = silent,
+) -> Iterator[Store]:
+    """With the latest run selected."""
+    limits = resources or ResourceSettings()
+    connection = database.connect(
+        path, write=write, memory=limits.memory, wait_seconds=limits.wait_seconds, progress=progress
+    )
+    with database.explained(path), connection:
+        store = Store(connection, path)
+        store._prepare(write=write)
+        if not write and not store.labels():
+            raise MeasurementError(f"{path} holds no run yet. `archrel run` stores one.")
+        yield store
+
+
+@contextmanager
+def scratch_store(resources: ResourceSettings | None = None) -> Iterator[Store]:
+    """For inputs that are looked at and not kept."""
+    with (
+        TemporaryDirectory(prefix="archrel-") as folder,
+        open_store(Path(folder, "scratch.duckdb"), write=True, resources=resources) as store,
+    ):
+        yield store

@@ -1,0 +1,1 @@
+"""From an address or a name to a function and its file."""

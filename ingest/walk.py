@@ -1,0 +1,80 @@
+"""Lists the regular files and git repositories under a path, following links but not round a loop."""
+
+import os
+import stat
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .problems import Problem
+from .readers.git import is_repository
+from .registry import reader_suggested_by
+from .source import plain_name
+
+_SKIPPED_FOLDERS = {".git", ".hg", ".svn", ".venv", "node_modules", "archrel-out", "archrel-demo"}
+_WORK_IN_PROGRESS = ".archrel-"
+_REPOSITORY_MARKS = {".git", "HEAD"}
+
+
+@dataclass
+class Listing:
+    files: list[str] = field(default_factory=list)
+    repositories: list[Path] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+
+def walk(root: Path) -> Listing:
+    listing = Listing()
+    if not root.is_dir():
+        _add_file(str(root), listing)
+        return listing
+    # A link to a folder above the root would lead back into it, so those count as entered too.
+    pending = [(str(root), frozenset(_identity(str(folder)) for folder in root.resolve().parents))]
+    while pending:
+        folder, entered = pending.pop()
+        try:
+            identity = _identity(folder)
+            if identity in entered:
+                listing.problems.append(Problem(folder, None, "note", "link-loop", "A link leads back here."))
+            else:
+                pending += ((below, entered | {identity}) for below in _scan(folder, listing))
+        except OSError as error:
+            message = f"The folder cannot be listed: {error.strerror}. Check its permissions."
+            listing.problems.append(Problem(folder, None, "error", "unreadable", message))
+    return listing
+
+
+def _scan(folder: str, listing: Listing) -> Iterator[str]:
+    """Lists the files and yields the folders."""
+    with os.scandir(folder) as scan:
+        entries = {entry.name: entry for entry in scan}
+    if _REPOSITORY_MARKS & entries.keys() and is_repository(Path(folder)):
+        listing.repositories.append(Path(folder))
+        if ".git" not in entries:
+            return
+    for name, entry in entries.items():
+        if name in _SKIPPED_FOLDERS or name.startswith(_WORK_IN_PROGRESS):
+            continue
+        if entry.is_file(follow_symlinks=False):
+            listing.files.append(entry.path)
+        elif os.path.isdir(entry.path):  # noqa: PTH112 - unlike entry.is_dir, it is false for a link loop
+            yield entry.path
+        else:
+            _add_file(entry.path, listing)
+
+
+def _add_file(path: str, listing: Listing) -> None:
+    try:
+        if stat.S_ISREG(Path(path).stat().st_mode):
+            listing.files.append(path)
+            return
+        reason = "It is a pipe or a device, not a file."
+    except OSError as error:
+        reason = f"The link leads nowhere: {error.strerror}."
+    if reader_suggested_by(plain_name(Path(path))):
+        listing.problems.append(Problem(path, None, "error", "unreadable", reason))
+
+
+def _identity(folder: str) -> tuple[int, int]:
+    status = Path(folder).stat()
+    return status.st_dev, status.st_ino

@@ -1,0 +1,47 @@
+"""The files that a run leaves."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from ..analysis.result import Result
+from ..atomic import write_text
+from ..errors import MeasurementError
+from ..ingest.store import Store
+
+
+@dataclass(frozen=True)
+class Outputs:
+    folder: Path
+    db: Path
+
+    @classmethod
+    def at(cls, folder: Path, db: Path | None) -> "Outputs":
+        return cls(folder, db or folder / "archrel.duckdb")
+
+    @classmethod
+    def prepare(cls, folder: Path, db: Path | None) -> "Outputs":
+        """Finds out before a long load, not after it, that there is nowhere to write."""
+        outputs = cls.at(folder, db)
+        for place in (outputs.folder, outputs.db.parent):
+            try:
+                place.mkdir(parents=True, exist_ok=True)
+                TemporaryFile(dir=place).close()
+            except OSError as error:
+                message = (
+                    f"Cannot write in {place}: {error.strerror}. Choose another place with --out or --db."
+                )
+                raise MeasurementError(message) from error
+        return outputs
+
+    @property
+    def result(self) -> Path:
+        return self.folder / "result.json"
+
+    @property
+    def report(self) -> Path:
+        return self.folder / "report.html"
+
+    def write(self, store: Store, result: Result) -> None:
+        write_text(self.result, json.dumps(result.to_json(), indent=2, allow_nan=False) + "\n")

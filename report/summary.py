@@ -1,0 +1,130 @@
+"""A run on one screen."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from rich.console import RenderableType
+
+from ..analysis.result import Result, VerdictCounts
+from .console import plain, table
+from .figures import counted, figure, percent, reliability
+from .outputs import Outputs
+
+_COMPONENTS_SHOWN = 6
+_PROBLEMS_SHOWN = 3
+_METHODS = {
+    "user": "on your word",
+    "regression": "as regressions",
+    "suspects": "guessed from profiles",
+    "spread": "spread by visits",
+    "unsupported": "left out as unsupported",
+}
+
+
+def summary(result: Result, outputs: Outputs) -> Iterator[RenderableType]:
+    yield from _headline(result)
+    yield from _models(result)
+    yield from _components(result)
+    yield from _problems(result)
+    if result.gates and all(gate.passed for gate in result.gates):
+        yield plain(f"Passed {counted(len(result.gates), 'gate')}.", "green")
+    yield plain(f"Wrote {_short(outputs.report)}, {outputs.result.name} and {_short(outputs.db)}.", "dim")
+
+
+def blame_sentence(result: Result) -> str:
+    """How far the components' failures can be trusted."""
+    methods = result.failures_by_method
+    traced = {method: count for method, count in methods.items() if method not in _METHODS}
+    parts = [f"{sum(traced.values()):,} traced in the history (method {', '.join(traced)})"] if traced else []
+    parts += [f"{methods[method]:,} {words}" for method, words in _METHODS.items() if method in methods]
+    return f"Failures: {', '.join(parts)}." if parts else ""
+
+
+def reliability_phrase(result: Result) -> str:
+    """The observed figure with its interval. No failure seen is a bound, never a reliability of 1."""
+    observed, interval = result.failure_probability.observed, result.intervals.get("observed")
+    if interval is None:
+        return f"Reliability {reliability(observed)}"
+    if not observed:
+        return f"Reliability at least {reliability(interval.high)} (95% bound)"
+    span = f"{reliability(interval.high, 2)} to {reliability(interval.low, 2)}"
+    return f"Reliability {reliability(observed)} (95% interval {span})"
+
+
+def _headline(result: Result) -> Iterator[RenderableType]:
+    tests, observed = result.tests or VerdictCounts(), result.failure_probability.observed
+    failed = tests.failed - tests.left_out
+    of_tests = f"{failed:,} of {counted(tests.passed + failed, 'test')} failed"
+    if observed is None:
+        yield plain("No verdicts, so no reliability; the usage is below.", "bold")
+    else:
+        yield plain(f"{reliability_phrase(result)}: {of_tests}.", "bold")
+    others = {
+        "skipped": tests.skipped,
+        "with no verdict": tests.unknown,
+        "left out": tests.left_out,
+        "counted without a profile": tests.without_profile,
+    }
+    if any(others.values()):
+        yield "Tests: " + ", ".join(f"{count:,} {what}" for what, count in others.items() if count) + "."
+
+
+def _models(result: Result) -> Iterator[RenderableType]:
+    estimates = result.failure_probability
+    named = {
+        "observed": estimates.observed,
+        "composite": estimates.composite,
+        "hierarchical": estimates.hierarchical,
+        "second order": estimates.second_order,
+        "coverage (assumed faults)": estimates.coverage,
+    }
+    known = {name: value for name, value in named.items() if value is not None}
+    if known.keys() <= {"observed"}:
+        return
+    rows = [["failure probability", *map(figure, known.values())]]
+    if estimates.observed:
+        rows.append(["times the observed", *(figure(value / estimates.observed) for value in known.values())])
+    yield ""
+    yield table([result.transfers or "", *known], rows)
+    if estimates.observed and result.transfers != "calls-only":
+        yield plain(
+            "Models fitted to these tests agree with them by construction: see `archrel validate`.", "dim"
+        )
+
+
+def _components(result: Result) -> Iterator[RenderableType]:
+    shown = result.components[:_COMPONENTS_SHOWN]
+    if not shown:
+        return
+    total_seconds = result.expected_seconds
+    columns = {
+        "component": [c.name for c in shown],
+        "failures": [figure(c.failures) for c in shown],
+        "visits/run": [figure(c.visits) for c in shown],
+        "fails/visit": [figure(c.failure_probability) for c in shown],
+        "sensitivity": [figure(c.sensitivity) for c in shown],
+    }
+    if total_seconds:
+        columns["time"] = [percent(None if c.seconds is None else c.seconds / total_seconds) for c in shown]
+    yield ""
+    yield table(list(columns), zip(*columns.values(), strict=True))
+    hidden = len(result.components) - len(shown)
+    notes = [f"{counted(hidden, 'more component')} in the report." if hidden else "", blame_sentence(result)]
+    yield plain(" ".join(filter(None, notes)), "dim")
+
+
+def _problems(result: Result) -> Iterator[RenderableType]:
+    problems = result.problems
+    yield ""
+    for cause in result.problem_causes[:_PROBLEMS_SHOWN]:
+        place = f"{_short(Path(cause.path))}{f':{cause.line}' if cause.line else ''}" if cause.path else ""
+        place += f" and {cause.count - 1:,} more" if place and cause.count > 1 else ""
+        line = ": ".join(filter(None, (cause.severity, place, cause.message)))
+        yield plain(line, "red" if cause.severity == "error" else "yellow")
+    if problems.errors + problems.warnings > min(len(result.problem_causes), _PROBLEMS_SHOWN):
+        counts = f"{counted(problems.errors, 'error')} and {counted(problems.warnings, 'warning')}"
+        yield f'All {counts}: archrel sql "FROM problems"'
+
+
+def _short(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
