@@ -1,4 +1,4 @@
-"""Stores the history that a run read, and where in it the build stands."""
+"""Stores where a run's build comes from: its programs, its revision, and the history around that."""
 
 from datetime import UTC, datetime, time
 from pathlib import Path
@@ -21,6 +21,8 @@ Revision = tuple[str, datetime]
 
 
 def load_history(store: Store, inputs: Inputs, context: Context, settings: Settings) -> None:
+    for file in inputs.with_role(Role.SYMBOLS):
+        store.append("store.inputs", pa.table({"path": [storable(file.path)], "format": [file.format]}))
     for changes in context.changes:
         store.append("staged_changes", changes)
     repositories = [Path(file.path) for file in inputs.files if file.format == git.READER.name]
