@@ -19,6 +19,8 @@ from .store import Store
 
 Revision = tuple[str, datetime]
 
+_UNJUDGED = (Outcome.SKIP, Outcome.UNKNOWN)
+
 
 def load_history(store: Store, inputs: Inputs, context: Context, settings: Settings) -> None:
     for file in inputs.with_role(Role.SYMBOLS):
@@ -84,7 +86,7 @@ def _load_later_results(store: Store, context: Context, settings: Settings) -> N
             message = "These results of a later version have no date. Give one under [history.results]."
             store.add_problems([Problem(path, None, "warning", "undated-results", message)])
             continue
-        judged = {name: test for name, test in results.tests.items() if test.outcome is not Outcome.SKIP}
+        judged = {name: test for name, test in results.tests.items() if test.outcome not in _UNJUDGED}
         verdicts = [
             test.verdict(expected_failures_count=settings.failures.expected) for test in judged.values()
         ]

@@ -13,6 +13,7 @@ class Outcome(StrEnum):
     FAIL = "fail"
     EXPECTED_FAIL = "expected-fail"  # XFAIL, KFAIL, TODO: the settings say whether it is a failure
     SKIP = "skip"
+    UNKNOWN = "unknown"  # the test ran, and another file may judge it
 
 
 @dataclass(frozen=True, slots=True)

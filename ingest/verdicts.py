@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from .problems import Problem
 from .records import Outcome, Verdict
 
-_WORST_FIRST = [Outcome.FAIL, Outcome.EXPECTED_FAIL, Outcome.PASS, Outcome.SKIP]
+_WORST_FIRST = [Outcome.FAIL, Outcome.EXPECTED_FAIL, Outcome.PASS, Outcome.SKIP, Outcome.UNKNOWN]
 
 
 @dataclass(slots=True)
@@ -53,8 +53,8 @@ def merge_across_files(
             known.seconds = max((s for s in (known.seconds, tested.seconds) if s is not None), default=None)
         if disputed:
             message = (
-                f"It differs from another file on {len(disputed)} test(s), such as '{disputed[0]}', which count "
-                "as failed. If it is from another build, move it away."
+                f"It differs from another file on {len(disputed)} test(s), such as '{disputed[0]}', "
+                "which count as failed. If it is from another build, move it away."
             )
             problems.append(Problem(path, None, "warning", "verdicts-differ", message))
     return merged

@@ -16,7 +16,7 @@ from ..records import Outcome, Verdict
 from ..source import Head, Source
 
 _KEY = re.compile(r'[{,]\s*"archrel_recording"\s*:')
-_OUTCOMES = {"pass": Outcome.PASS, "fail": Outcome.FAIL, "skip": Outcome.SKIP, "unknown": None}
+_OUTCOMES = ("pass", "fail", "skip", "unknown")
 _MOST_SECONDS = 1e9
 
 
@@ -33,8 +33,7 @@ def _read(source: Source) -> Iterator[Verdict]:
         raise _damaged(f"'verdict' is {verdict!r:.40}, not one of {', '.join(_OUTCOMES)}")
     if seconds is not None and (type(seconds) not in (int, float) or not 0 <= seconds < _MOST_SECONDS):
         raise _damaged(f"'seconds' is {seconds!r:.40}, not a time")
-    if outcome := _OUTCOMES[verdict]:
-        yield Verdict(test.encode(errors="backslashreplace").decode(), outcome, seconds)
+    yield Verdict(test.encode(errors="backslashreplace").decode(), Outcome(verdict), seconds)
 
 
 def _summary(source: Source) -> dict[str, Any]:

@@ -14,11 +14,21 @@ WITH best AS (
     QUALIFY rank() OVER (PARTITION BY test_id ORDER BY list_position(
         if(last_pass IS NULL, ['I', 'II', 'III', 'IV'], ['III', 'regression', 'I', 'II', 'IV']), method)) = 1
 ),
+-- A source file that the test did not execute is cleared if it executed another. A header keeps half a share,
+-- since its macros and inlined code leave no trace in a profile.
 executed_first AS (
-    SELECT best.* FROM best LEFT JOIN run_exposures USING (test_id, file_id)
-    QUALIFY visits IS NOT NULL OR count(visits) OVER (PARTITION BY test_id) = 0
+    SELECT best.*, CASE
+        WHEN visits IS NOT NULL OR count(visits) OVER (PARTITION BY test_id) = 0 THEN 1
+        WHEN regexp_matches(name, '\.(h|hh|hpp|hxx|tcc)$') AND NOT is_ambiguous THEN 0.5
+        END AS share
+    FROM best
+    JOIN run_files USING (file_id)
+    JOIN (SELECT change_id, file_id, min(choices) > 1 AS is_ambiguous FROM source_touches GROUP BY ALL)
+        USING (change_id, file_id)
+    LEFT JOIN run_exposures USING (test_id, file_id)
+    QUALIFY share IS NOT NULL
 )
-SELECT test_id, method, file_id,
+SELECT test_id, method, file_id, max(share) AS share,
     array_to_string(list_sort(list(DISTINCT spelled(origin, revision, author, date) || ' ' || reason || '.'))[:3], ' ')
         AS evidence,
     list_sort(list_distinct(list(change_id) || list(via_id))) AS change_ids
@@ -44,7 +54,7 @@ WITH known AS (
     SELECT test_id, 'user' AS method, file_id, component, 1.0::DOUBLE AS share, evidence, []::INTEGER[] AS change_ids
     FROM user_blame
     UNION ALL
-    SELECT test_id, method, file_id, component, 1, evidence, change_ids FROM traced JOIN run_files USING (file_id)
+    SELECT test_id, method, file_id, component, share, evidence, change_ids FROM traced JOIN run_files USING (file_id)
 ),
 guessed AS (
     -- The likeliest suspects, less those that score far below the first.
@@ -59,7 +69,7 @@ guessed AS (
     LEFT JOIN run_functions AS functions USING (function_id)
     LEFT JOIN run_function_totals USING (function_id)
     LEFT JOIN (SELECT DISTINCT test_id, function_id FROM run_frames) AS on_stack USING (test_id, function_id)
-    QUALIFY rank <= 5 AND score >= max(score) OVER (PARTITION BY test_id) / 2
+    QUALIFY rank <= 5 AND score > max(score) OVER (PARTITION BY test_id) / 3
 )
 FROM known
 UNION ALL

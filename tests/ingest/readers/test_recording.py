@@ -24,7 +24,9 @@ def test_format_1(tmp_path):
     assert read(READER, path) == ([Verdict("parser/empty", Outcome.FAIL, 0.25)], [])
 
 
-@pytest.mark.parametrize(("verdict", "outcomes"), [("pass", ["pass"]), ("skip", ["skip"]), ("unknown", [])])
+@pytest.mark.parametrize(
+    ("verdict", "outcomes"), [("pass", ["pass"]), ("skip", ["skip"]), ("unknown", ["unknown"])]
+)
 def test_verdicts_and_unknown_keys(tmp_path, verdict, outcomes):
     path = summary(tmp_path, verdict=verdict, added_later=1)
     assert READER.recognises(Source(path).head())

@@ -1,0 +1,29 @@
+"""`archrel explain`."""
+
+from typing import Annotated
+
+import typer
+
+from .options import DEFAULT_DB, Database, Json, RunLabel
+
+
+def explain(
+    test: Annotated[str, typer.Argument(metavar="TEST", help="A test's name, or the end of it.")],
+    db: Database = DEFAULT_DB,
+    run: RunLabel = None,
+    as_json: Json = False,
+) -> None:
+    """Show why a failure is blamed where it is."""
+    from pydantic_core import to_jsonable_python
+
+    from ..analysis import explanation
+    from ..analysis.stored_run import open_run
+    from ..report import explanation as report
+    from ..report.console import show, show_json
+
+    with open_run(db, run) as stored:
+        found = explanation.explain(stored.store, test)
+    if as_json:
+        show_json(to_jsonable_python(found))
+    else:
+        show(*report.explanation(found))

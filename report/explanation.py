@@ -1,0 +1,64 @@
+"""`archrel explain` in the terminal."""
+
+from collections.abc import Iterator
+from textwrap import dedent, indent
+
+from rich.console import RenderableType
+
+from ..analysis.explanation import CitedChange, Explanation
+from ..ingest.symbols.names import bare
+from .console import plain, table
+from .figures import MISSING, figure
+
+_MESSAGE_LINES = 10
+_ROWS_SHOWN = 12
+_VERDICTS = {"pass": "passed", "skip": "was skipped", "unknown": "has no verdict"}
+_LEFT_OUT = {
+    "unsupported": "The settings say that it tests a feature which the build lacks, so it is left out.",
+    "single": "It is not traced to one component, so the `single` policy leaves it out: its weight is 0.",
+}
+METHODS = {
+    "user": "your own word, in the settings",
+    "I": "method I: the change that added the test",
+    "II": "method II: the test's ticket",
+    "III": "method III: the changes before its first later pass",
+    "IV": "method IV: a commit message that names the test or its ticket",
+    "regression": "a regression: the changes since it last passed",
+    "suspects": "a guess from the profiles, since no history explains it",
+    "spread": "no evidence: it is spread over the components",
+}
+
+
+def explanation(found: Explanation) -> Iterator[RenderableType]:
+    if found.verdict != "fail":
+        yield f"{found.test} {_VERDICTS[found.verdict]} in the run '{found.run}', so nothing is blamed."
+        return
+    yield plain(f"{found.test} failed in the run '{found.run}'.", "bold")
+    if found.left_out:
+        yield _LEFT_OUT[found.left_out]
+    if found.attributions:
+        blames = found.attributions[:_ROWS_SHOWN]
+        yield f"The blame rests on {METHODS[blames[0].method]}.\n"
+        rows = ([blame.file or MISSING, blame.component, figure(blame.weight, 2)] for blame in blames)
+        yield table(["file", "component", "weight"], rows, text_columns=(0, 1))
+        yield plain("\nEvidence", "bold")
+        yield from (f"  {evidence}" for evidence in dict.fromkeys(blame.evidence for blame in blames))
+    for change in found.changes[:_ROWS_SHOWN]:
+        yield from _change(change)
+    if found.stack:
+        yield plain("\nStack of the crash", "bold")
+        yield from (f"  {frame}" for frame in found.stack[:_ROWS_SHOWN])
+    if found.suspects:
+        yield plain("\nSuspects, from profiles alone", "bold")
+        rows = (
+            [str(s.rank), s.file, bare(s.function or MISSING), figure(s.failed_tests), figure(s.passed_tests)]
+            for s in found.suspects
+        )
+        yield table(["rank", "file", "function", "failed tests", "passed tests"], rows, text_columns=(1, 2))
+
+
+def _change(change: CitedChange) -> Iterator[RenderableType]:
+    place = f"{change.path}:{change.line}" if change.line else f"{change.path} {change.revision or ''}"
+    lines = dedent(change.message.expandtabs(2)).strip().splitlines()
+    yield plain(f"\n  {change.date:%Y-%m-%d}  {change.author}  {place}", "dim")
+    yield indent("\n".join(lines[:_MESSAGE_LINES] + ["…"] * (len(lines) > _MESSAGE_LINES)), "    ")
