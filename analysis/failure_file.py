@@ -109,8 +109,8 @@ def _check_columns(sheet: Sheet, roles: list[str | None]) -> None:
             raise InputError("bad-header", f"Two columns hold the {role}. Keep one.", sheet.header_line)
     if {"failures", "cumulative_failures", "coverage"}.isdisjoint(roles):
         # Counts that went unread would turn each period into one failure.
-        for column, role in zip(sheet.columns, roles, strict=True):
-            if not role and any(
+        for column in sheet.columns:
+            if column not in _ROLES and any(
                 word in column for word in ("failures", "faults", "defects", "bugs", "errors")
             ):
                 advice = "Name it `failures` or `cumulative_failures`, or remove it."

@@ -118,9 +118,7 @@ def _esa() -> Iterator[Figure]:
     for name, printed in zip((*_ESA_PARTS, "OS"), (2865.8, 222.8, 3165.0, 5442.3), strict=True):
         yield Figure(f"Table III: visits to {name}", printed, visits[name], misprint, 6)
     printed_times = (40.638, 6.315, 24.682)
-    unexplained = (
-        "The printed times do not follow from the printed execution times, which nearly meet 0.99 untested."
-    )
+    unexplained = "These do not follow from the printed execution times, which nearly meet 0.99 untested."
     for part, printed in zip(allocate(model, 0.99).components, printed_times, strict=False):
         yield Figure(f"Table IV: testing time for {part.name}", printed, part.time, unexplained, 6)
     fitted = "With 1.748e-5 s a visit for all three: a value fitted to the printed times, so no confirmation."
@@ -151,8 +149,8 @@ _PAPERS = {
         "Cheung: A User-Oriented Software Reliability Model", cheung, ("composite",), _NO_FIGURES
     ),
     "sharpe": _Paper(
-        "Gokhale, Wong, Horgan and Trivedi: An Analytical Approach to Architecture-Based Software Performance "
-        "and Reliability Prediction",
+        "Gokhale, Wong, Horgan and Trivedi: An Analytical Approach to Architecture-Based Software "
+        "Performance and Reliability Prediction",
         _sharpe,
         ("gokhale",),
     ),

@@ -12,7 +12,7 @@ from ..model.exposure import Exposure
 from ..model.styles import with_groups
 from .stored_run import StoredRun
 
-_SCALED = "The measured hazards were scaled alike, so that the {} model meets the observed {:.4g} before any change."
+_SCALED = "The measured hazards were scaled alike, so that the {} model meets the observed {:.4g}."
 _NO_FAILURES = (
     "No test failed, so every hazard starts at 0. That bounds the reliability; it does not make it 1."
 )

@@ -1,21 +1,15 @@
 """`archrel allocate`."""
 
 from dataclasses import asdict, replace
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from .model_source import Changes, ModelFile, ModelSource, OptionalDatabase, changed, warn
 from .options import Config, Json, RunLabel
 
-
-class Form(StrEnum):
-    basic = "basic"
-    extended = "extended"
-    complete = "complete"
-
+Form = Literal["basic", "extended", "complete"]
 
 _TRACE_HELP = "A block trace on which to check first against second-order chains. Repeats."
 _PERFORMANCE_HELP = "The share of testing, 0 to 1, that is added for performance, by execution time."
@@ -49,7 +43,6 @@ def allocate(
     from ..report.console import show, show_json
 
     source, notes = ModelSource(model_file, db, run, config), []
-    chosen_form = form.value if form else None
     if model_file:
         model = changed(source.model(calibrated=False), changes)
     else:
@@ -59,12 +52,12 @@ def allocate(
             baseline = allocation_baseline(stored, second_order=not first_order, changed=bool(changes))
         model, notes = changed(baseline.model, changes), baseline.notes
         first_order = baseline.method == "hierarchical"
-        chosen_form = chosen_form or stored_form(model, fixed or ())
+        form = form or stored_form(model, fixed or ())
     plan = allocation.allocate(
         model,
         target,
         budget=budget,
-        form=chosen_form,
+        form=form,
         second_order=not first_order,
         performance_factor=performance_factor,
         fixed=fixed or (),

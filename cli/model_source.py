@@ -28,7 +28,7 @@ Changes = Annotated[
     typer.Option(
         "--set",
         metavar="KEY=VALUE",
-        help="Change the model first: parser.reliability=0.9999, 'parser->lexer=0.2', start.parser=1. Repeats.",
+        help="Change the model first, as in parser.reliability=0.9999 or 'parser->lexer=0.2'. Repeats.",
     ),
 ]
 Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Draw it, as .png, .svg or .pdf.")]

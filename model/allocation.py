@@ -39,7 +39,7 @@ class ComponentPlan:
 
 @dataclass(frozen=True)
 class Misestimate:
-    """What the plan reaches if an input is off by `error`: relative, but absolute for the OS's reliability."""
+    """What the plan reaches if an input is off by `error`: relative, but absolute for the OS."""
 
     parameter: Literal["visits", "intensities", "os_reliability"]
     error: float
@@ -161,7 +161,7 @@ class _Problem:
         return max(affordable, key=lambda entry: entry[0])[1]
 
     def _meet(self, goals: list[tuple[Floats, float, float]]) -> Optimum:
-        """A goal is (workloads' shares, the hazard that no testing removes, ln(the hazard allowed above it))."""
+        """A goal is (workloads' shares, the hazard that testing leaves, ln(the hazard allowed above it))."""
 
         def shortfall(gain: Floats) -> tuple[Floats, Floats]:
             hazards = self._terms.hazards_after(self._exposure, gain)
@@ -195,7 +195,7 @@ class _Problem:
         best = math.exp(-self._hazard(hazards, shares))
         causes = ", ".join(f"{name} ({share:.0%})" for name, share in list(limits.items())[:5])
         reason = (
-            f"The best is {best:.12g}, with endless testing. It is limited by what testing does not improve: {causes}."
+            f"The best is {best:.12g}, with endless testing. Testing does not improve {causes}."
             if limits
             else "The best is as near to 1 as you like, but only endless testing removes every failure."
         )

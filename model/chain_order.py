@@ -1,4 +1,4 @@
-"""Does the next state depend on the previous one too? A likelihood-ratio test of first against second order."""
+"""Does the next state depend on the previous one too? A test of first against second order."""
 
 import math
 from collections import Counter

@@ -38,9 +38,9 @@ def check(model: Model) -> None:
         _check_weights({name: profile.weight for name, profile in model.profiles.items()}, ("profiles",))
         if not any(profile.weight for profile in model.profiles.values()):
             raise ModelKeyError(("profiles",), "every weight is 0. Give one profile a weight above 0.")
-    for name, _, workload in model.workloads():
+    for whose, _, workload in model.workloads():
         if not any(workload.start.values()):
-            keys = ("start",) if name is None else ("profiles", name, "start")
+            keys = ("start",) if whose is None else ("profiles", whose, "start")
             raise ModelKeyError(keys, "no run can start. Name a state, or give one a weight above 0.")
     _check_transition_failures(model)
     _check_probability(model.os_failure_probability, ("os_failure_probability",))

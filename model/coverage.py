@@ -32,7 +32,7 @@ class CoverageCurve:
     def step(self, seconds: ArrayLike) -> Floats:
         """As in the paper's Table 3: a test counts once it has ended."""
         moments = np.asarray(seconds, dtype=float) * (1 + 2 * _TIME_RESOLUTION)
-        return self.coverage[np.searchsorted(self.seconds, moments, side="right") - 1]
+        return np.asarray(self.coverage[np.searchsorted(self.seconds, moments, side="right") - 1])
 
     def interpolated(self, seconds: ArrayLike) -> Floats:
         """Straight between the steps, so that a time shorter than any test still covers something."""

@@ -1,6 +1,6 @@
 """The testing time that it takes to lower each component's failure intensity: the growth curves, inverted.
 
-A component's `gain` is ln(intensity now / intensity after testing), so its hazard becomes hazard * exp(-gain).
+A component's `gain` is ln(intensity now / intensity after), so its hazard becomes hazard * exp(-gain).
 """
 
 from collections.abc import Sequence

@@ -162,7 +162,7 @@ class _Shape:
             self._counts, self._failed = counts[counts > 0], counts > 0
 
     def best(self) -> tuple[float, float, bool]:
-        """ln(rate), the log-likelihood, and whether that is a true maximum rather than an end of the range."""
+        """ln(rate), the log-likelihood, and whether that is a true maximum, not an end of the range."""
         reach = 1e15 if self._name == "musa_okumoto" else 1e2
         lowest, highest = np.log([1e-6 / self._end, reach / self._clock[self._clock > 0].min()]).clip(
             -600, 600

@@ -38,15 +38,19 @@ def least_time(effort: Effort, shortfall: Shortfall) -> Optimum:
     everyone = np.ones(len(effort.surcharge), dtype=bool)
     if shortfall(np.zeros(len(everyone)))[0].max() <= _MARGIN:
         return Optimum(np.zeros(len(everyone)), 0.0, 0.0)
-    best = _Search(effort, shortfall, everyone).run()
     if len(effort.slow_starters) > ALL_CHOICES_UP_TO:
-        return _without_poor_starters(effort, shortfall, best)
-    others = (_Search(effort, shortfall, allowed) for allowed in _choices(effort, everyone))
-    return min([best, *(search.run() for search in others if search.feasible)], key=lambda found: found.time)
+        return _without_poor_starters(effort, shortfall, _Search(effort, shortfall, everyone).run())
+    best = Optimum(np.zeros(len(everyone)), math.inf, math.inf)
+    for allowed in _choices(effort, everyone):
+        outlay = effort.times(allowed * _LEAST_GAIN)[0].sum()
+        if outlay < best.time and (search := _Search(effort, shortfall, allowed)).feasible:
+            best = min(best, search.run(), key=lambda found: found.time)
+    return best
 
 
 def _choices(effort: Effort, everyone: Flags) -> Iterator[Flags]:
-    for size in range(1, len(effort.slow_starters) + 1):
+    """Those with the fewest slow starters first: their times rule out many of the others."""
+    for size in range(len(effort.slow_starters), -1, -1):
         for left_out in combinations(effort.slow_starters, size):
             allowed = everyone.copy()
             allowed[list(left_out)] = False
@@ -78,7 +82,7 @@ class _Search:
 
     def __init__(self, effort: Effort, shortfall: Shortfall, allowed: Flags) -> None:
         self._effort, self._shortfall = effort, shortfall
-        self._lowest, self._highest = np.zeros(len(allowed)), MOST_GAIN * allowed
+        self._lowest, self._highest = np.zeros(len(allowed)), np.where(allowed, MOST_GAIN, 0.0)
         self._lowest[effort.slow_starters] = _LEAST_GAIN * allowed[effort.slow_starters]
         self.feasible = self._worst(self._highest) < 0
 
@@ -97,16 +101,21 @@ class _Search:
         return Optimum(gain, float(self._effort.times(gain)[0].sum()), residual)
 
     def _descend(self, gain: Floats) -> Floats:
-        multipliers, stiffness, last_error = np.zeros(len(self._shortfall(gain)[0])), 10.0, math.inf
+        # Starting at the right price, and stiffly where little is asked, keeps the steps near the targets.
+        shortfalls, gradients = self._shortfall(gain)
+        slopes, hardest = self._effort.times(np.maximum(gain, _FOOT))[1], shortfalls == shortfalls.max()
+        allowed = self._highest > 0
+        multipliers = hardest * (slopes @ allowed) / max(-(hardest @ gradients @ allowed), 1e-300)
+        stiffness, last_error = 10 / np.clip(self._worst(np.zeros_like(gain)), 1e-4, 1), math.inf
         for _ in range(_ROUNDS):
             slopes = self._effort.times(np.maximum(gain, 0.1))[1]
-            unit = max(float(slopes @ (gain > self._lowest)), float(slopes.min()))
+            unit = max(float(slopes @ (gain > self._lowest)), float(slopes.min()), multipliers.max())
             moved = self._minimise(gain, multipliers, stiffness * unit, np.sqrt(slopes / unit), unit)
             shortfalls = self._shortfall(moved)[0]
             updated = np.maximum(multipliers + stiffness * unit * shortfalls, 0)
             error = max(abs(updated - multipliers).max() / (stiffness * unit), abs(moved - gain).max() * 1e-3)
             gain, multipliers = self._without_idle(moved), updated
-            if error < 1e-8:
+            if error < 1e-7:
                 break
             stiffness, last_error = min(stiffness * (4 if error > last_error / 4 else 1), 1e6), error
         return gain
@@ -137,7 +146,7 @@ class _Search:
             np.minimum(self._highest, start + 8),
         )
         bounds = Bounds(lowest * scale, highest * scale)
-        options = {"ftol": 1e-15, "gtol": 1e-10, "maxiter": 300}
+        options = {"ftol": 1e-14, "gtol": 1e-9, "maxiter": 300}
         found = minimize(
             lagrangian, start * scale, jac=True, method="L-BFGS-B", bounds=bounds, options=options
         )

@@ -9,7 +9,8 @@ from .architecture import Recovery
 from .arrays import Floats, hazard_of, probability_of
 
 _CERTAIN = 700.0  # a hazard whose survival probability is lost in any sum
-_SERIES_TERMS = 20
+_POWERS = np.arange(19)
+_COEFFICIENTS = np.array([1 / math.factorial(power + 2) for power in _POWERS])
 
 
 def outcomes(recovery: Recovery) -> Floats:
@@ -37,17 +38,15 @@ def _both_fail(x: Floats, y: Floats) -> Floats:
     """The hypoexponential distribution, which is Erlang's at x = y: two lifetimes end within one visit."""
     low, high = np.minimum(x, y), np.maximum(x, y)
     # The closed form cancels for small hazards, where this series of symmetric polynomials is quick.
-    series, polynomial = np.zeros_like(high), np.zeros_like(high)
-    for k in range(_SERIES_TERMS):
-        polynomial = polynomial * high + low**k
-        series = series + (-1) ** k * polynomial / math.factorial(k + 2)
+    sums = np.cumsum(np.power.outer(low / np.where(high > 0, high, 1), _POWERS), axis=-1)
+    series = (np.power.outer(-high, _POWERS) * sums) @ _COEFFICIENTS
     gap = high - low
     closed = probability_of(low) - low * np.exp(-low) * (1 - gap * _remainder(-gap))
-    return np.where(high < 1, low * high * series, closed)
+    return np.asarray(np.where(high < 1, low * high * series, closed))
 
 
 def _remainder(z: Floats) -> Floats:
     """(exp(z) - 1 - z) / z^2, also near 0."""
-    series = sum(z**k / math.factorial(k + 2) for k in range(_SERIES_TERMS))
+    series = np.power.outer(z, _POWERS) @ _COEFFICIENTS
     with np.errstate(invalid="ignore", divide="ignore"):
         return np.where(abs(z) < 1, series, (np.expm1(z) - z) / z**2)

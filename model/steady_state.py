@@ -24,7 +24,7 @@ class SteadyState:
 
 
 def steady_state(model: Model) -> SteadyState:
-    """Where a run can end, the next one starts at once. Profiles are weighted by their shares of the visits."""
+    """Where a run can end, the next one starts at once. A profile's weight is its share of the visits."""
     check(model)
     executions = {state: execution_of(model, state) for state in model.states}
     occupancy, sensitivity = dict.fromkeys(executions, 0.0), dict.fromkeys(model.components, 0.0)
@@ -72,8 +72,8 @@ def _recurring_state(model: Model) -> str | None:
     settled: list[set[str]] = list(networkx.attracting_components(graph))
     if len(settled) > 1:
         raise ModelError(
-            f"There is no single steady state: the program can settle around {listed(sorted(map(min, settled)))}, "
-            "which never lead to one another. Join them, or start in one."
+            f"There is no single steady state: {listed(sorted(map(min, settled)))} can all be reached, "
+            "but never lead to one another. Join them, or start in one."
         )
     return None if settled[0] & set(ENDS) else min(settled[0])
 

@@ -32,10 +32,12 @@ def with_groups(model: Model, groups: Mapping[str, Group]) -> Model:
         counts = {member: gather(member) for member in groups[name].members}
         total = sum(counts.values())
         state_of.update({state: name for state, owner in state_of.items() if owner in counts})
-        if groups[name].style != "fault-tolerant":
+        if total and groups[name].style != "fault-tolerant":
             for member, count in counts.items():
-                if member in model.components and total:
-                    components[member] = _spread(components[member], count / total)
+                if count or member in model.components:
+                    components.update(
+                        {c: _spread(components[c], count / total) for c in _leaves(member, declared)}
+                    )
         return total
 
     members = {member for group in groups.values() for member in group.members}
@@ -65,6 +67,14 @@ def _check_names(model: Model, groups: Mapping[str, Group], components: dict[str
 def _visits(model: Model) -> dict[str, float]:
     chain = build_chain(model)
     return dict(zip(chain.states, measure_usage(chain).visits.tolist(), strict=True))
+
+
+def _leaves(name: str, groups: Mapping[str, Group]) -> list[str]:
+    """The components that run whenever `name` does."""
+    if name not in groups:
+        return [name]
+    members = groups[name].members[: 1 if groups[name].style == "fault-tolerant" else None]
+    return [leaf for member in members for leaf in _leaves(member, groups)]
 
 
 def _spread(component: Component, share: float) -> Component:

@@ -80,7 +80,7 @@ def order_text(check: OrderCheck) -> list[RenderableType]:
     ]
     if check.worst:
         parts.append(
-            f"The first order misplaces {percent(check.misplaced_share)} of {counted(check.transfers, 'transfer')}, "
-            f"most of all on leaving {check.worst[1]} after {check.worst[0]}."
+            f"The first order misplaces {percent(check.misplaced_share)} of "
+            f"{counted(check.transfers, 'transfer')}, most on leaving {check.worst[1]} after {check.worst[0]}."
         )
     return parts

@@ -54,7 +54,7 @@ def answer_text(found: Answer, top: int) -> list[RenderableType]:
 
 def comparison_text(before: Answer, after: Answer) -> list[RenderableType]:
     old, new = totals(before), totals(after)
-    rows = [
+    rows: list[Sequence[str]] = [
         (
             name,
             figure(old.get(name), _DIGITS),
