@@ -10,6 +10,7 @@ from ..errors import ModelError
 from ..ingest.store import Store
 from ..model.arrays import hazard_of
 from ..model.solve import solve
+from .coverage import with_coverage
 from .gates import check_gates
 from .intervals import with_intervals
 from .measured import Measured, measure
@@ -19,6 +20,7 @@ from .result import Cause, ComponentResult, Estimates, ProblemCounts, Result
 def answer(store: Store) -> Result:
     measured = measure(store)
     result = _solved(measured, store) if measured.start else _counted(measured)
+    result = with_coverage(result, measured, store)
     causes = _problem_causes(store)
     result = replace(
         result,
@@ -60,7 +62,7 @@ def _solved(measured: Measured, store: Store) -> Result:
             visits=solution.visits[name],
             visits_variance=solution.visits_variance[name],
             sensitivity=solution.sensitivity[name] if judged else None,
-            seconds=solution.seconds.get(name),
+            seconds=None if measured.total_seconds(name) is None else solution.seconds[name],
         )
         for name in measured.executions
     ]
@@ -72,26 +74,26 @@ def _solved(measured: Measured, store: Store) -> Result:
 def _counted(measured: Measured) -> Result:
     """With visits but no chain, only the hierarchical model can be had."""
     components = [_component(measured, name) for name in measured.executions | measured.failures]
-    hazard = sum(
+    hazard = float(hazard_of(measured.os.failure_per_run)) + sum(
         component.visits * float(hazard_of(component.failure_probability))
         for component in components
         if component.visits and component.failure_probability
     )
     hierarchical = -math.expm1(-hazard) if measured.judged and measured.executions else None
-    seconds = measured.seconds and sum(measured.seconds.values()) / measured.profiled
+    seconds = measured.seconds and sum(component.seconds or 0 for component in components)
     return Result(
         Estimates(measured.observed, hierarchical=hierarchical), components, expected_seconds=seconds or None
     )
 
 
 def _component(measured: Measured, name: str) -> ComponentResult:
-    ran = name in measured.executions
+    ran, seconds = name in measured.executions, measured.total_seconds(name)
     return ComponentResult(
         name,
         visits=measured.executions[name] / measured.profiled if ran else None,
         failures=measured.failures.get(name, 0.0) if measured.judged else None,
         failure_probability=measured.failure_probability(name),
-        seconds=measured.seconds.get(name, 0) / measured.profiled if measured.seconds and ran else None,
+        seconds=seconds / measured.profiled if ran and seconds is not None else None,
     )
 
 

@@ -1,11 +1,22 @@
 """The selected run as a model: its chain, and each component's failures over its counted executions."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
+from ..ingest.catalog import OS
 from ..ingest.store import Store
 from ..model.architecture import ENDS, Component, Model, Rows
+from ..model.coverage import faults_from_lines
 from .result import VerdictCounts
+
+
+@dataclass(frozen=True)
+class OperatingSystem:
+    calls: int = 0  # over the profiled tests; with none, it is no state
+    seconds: float | None = None
+    failure_per_call: float = 0.0
+    failure_per_run: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -19,6 +30,12 @@ class Measured:
     seconds: dict[str, float] | None  # over the profiled tests; None where nothing was timed
     start: dict[str, float]  # empty where the inputs give no chain
     transitions: Rows
+    lines: dict[str, int] = field(default_factory=dict)  # of the components that have counts
+    faults: dict[str, float] = field(default_factory=dict)  # assumed
+    os: OperatingSystem = OperatingSystem()
+
+    def is_os(self, component: str) -> bool:
+        return component == OS and self.os.calls > 0
 
     @property
     def observed(self) -> float | None:
@@ -26,45 +43,60 @@ class Measured:
 
     def failure_probability(self, component: str) -> float | None:
         """Per visit. The tests without a profile are taken to have run like the others."""
+        if self.is_os(component):
+            return self.os.failure_per_call
         if not self.judged or not self.executions.get(component):
             return None
         executions = self.executions[component] * self.judged / self.profiled
         return min(self.failures.get(component, 0) / executions, 1)
 
+    def total_seconds(self, component: str) -> float | None:
+        """Over the profiled tests."""
+        if self.is_os(component):
+            return self.os.seconds
+        return None if self.seconds is None else self.seconds.get(component, 0)
+
     def components(self) -> dict[str, Component]:
-        return {
-            name: Component(
+        """A log without times must not cost the model its expected time, so that OS then takes none."""
+        components = {}
+        for name, executions in self.executions.items():
+            seconds = self.total_seconds(name) or (0 if self.seconds else None)
+            components[name] = Component(
                 self.failure_probability(name) or 0.0,
-                None if self.seconds is None else self.seconds.get(name, 0) / executions,
+                None if seconds is None else seconds / executions,
+                faults=self.faults.get(name),
             )
-            for name, executions in self.executions.items()
-        }
+        return components
 
     def model(self) -> Model | None:
-        return Model(self.components(), self.transitions, self.start) if self.start else None
+        if not self.start:
+            return None
+        return Model(
+            self.components(), self.transitions, self.start, os_failure_probability=self.os.failure_per_run
+        )
 
 
 def measure(store: Store) -> Measured:
     (counts,) = store.rows(
         """SELECT count(*) FILTER (verdict = 'pass'), count(*) FILTER (verdict = 'fail'),
             count(*) FILTER (verdict = 'skip'), count(*) FILTER (verdict = 'unknown'),
-            count(*) FILTER (verdict IN ('pass', 'fail') AND NOT profiled), count(left_out), count(*) FILTER (profiled)
+            count(*) FILTER (verdict IN ('pass', 'fail') AND NOT profiled), count(left_out),
+            count(*) FILTER (profiled)
         FROM run_tests"""
     )
-    tests = VerdictCounts(*counts[:-1])
-    start = dict(store.rows("SELECT state, count FROM run_starts WHERE level = 'component' ORDER BY ALL"))
-    edges = store.rows(
-        "SELECT source, target, count FROM run_transitions WHERE level = 'component' ORDER BY ALL"
+    tests, settings = VerdictCounts(*counts[:-1]), store.settings().model
+    os = OperatingSystem(
+        store.value("SELECT coalesce(sum(count), 0) FROM run_file_syscalls"),
+        store.value("SELECT os_seconds FROM run_timing"),
+        1 - settings.os_reliability_per_call,
+        1 - settings.os_reliability_per_run,
     )
-    transitions: Rows = {}
-    arrivals = Counter(start)
-    for source, target, count in edges:
-        transitions.setdefault(source, {})[target] = count
-        arrivals[target] += count
-    counted = "SELECT component, sum(visits) FROM run_exposures JOIN run_files USING (file_id) GROUP BY ALL"
-    executions = arrivals if start else dict(store.rows(counted))
+    start, transitions, executions = _chain(store)
+    if not start:
+        executions = _by_component(store, "sum(visits)", "exposures") | ({OS: os.calls} if os.calls else {})
+    lines = _by_component(store, "sum(lines)", "counted_files")
+    faults = {name: faults_from_lines(count, settings.fault_density) for name, count in lines.items()}
     failures = "SELECT component, sum(weight ORDER BY weight) FROM run_attributions GROUP BY ALL"
-    times = "SELECT component, sum(nanoseconds) / 1e9 FROM run_file_times JOIN run_files USING (file_id) GROUP BY 1"
     return Measured(
         tests=tests,
         judged=tests.passed + tests.failed - tests.left_out,
@@ -72,7 +104,27 @@ def measure(store: Store) -> Measured:
         profiled=counts[-1],
         executions={name: executions[name] for name in sorted(executions) if name not in ENDS},
         failures=dict(store.rows(failures)),
-        seconds=dict(store.rows(times)) or None,
+        seconds=_by_component(store, "sum(nanoseconds) / 1e9", "file_times") or None,
         start=start,
         transitions=transitions,
+        lines=lines,
+        faults=faults | settings.faults,
+        os=os,
     )
+
+
+def _chain(store: Store) -> tuple[dict[str, float], Rows, dict[str, int]]:
+    """The starts, the transitions, and each state's arrivals."""
+    start = dict(store.rows("SELECT state, count FROM run_starts WHERE level = 'component' ORDER BY ALL"))
+    edges = "SELECT source, target, count FROM run_transitions WHERE level = 'component' ORDER BY ALL"
+    transitions: Rows = {}
+    arrivals = Counter(start)
+    for source, target, count in store.rows(edges):
+        transitions.setdefault(source, {})[target] = count
+        arrivals[target] += count
+    return start, transitions, arrivals
+
+
+def _by_component(store: Store, total: str, table: str) -> dict[str, Any]:
+    query = f"SELECT component, {total} FROM run_{table} JOIN run_files USING (file_id) GROUP BY 1 ORDER BY 1"
+    return {name: value for name, value in store.rows(query) if value is not None}

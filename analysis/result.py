@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from ..model.chain_order import OrderCheck
+
 RESULT_FORMAT = 1
 
 
@@ -43,6 +45,29 @@ class ComponentResult:
     failures_high: float | None = None
     failure_probability_low: float | None = None
     failure_probability_high: float | None = None
+    lines: int | None = None  # the length of its source files
+    faults: float | None = None  # assumed, for the coverage model
+    coverage: float | None = None  # the share of its blocks, or else lines, that the suite covers
+    mean_value: float | None = None  # expected failures per run, by the coverage model
+
+
+@dataclass(frozen=True)
+class Timing:
+    basis: str | None  # of the components' times: samples or test-times
+    measured_seconds: float | None  # the mean of the profiled tests' times
+    seconds_per_block: float | None  # from the tests' times
+    bottleneck: str | None  # the component with the most time
+
+
+@dataclass(frozen=True)
+class CoverageSummary:
+    unit: str  # blocks, lines, or "blocks and lines"
+    units: int
+    covered: int
+    fault_density: float  # assumed, per 1,000 lines
+    faults: float  # assumed
+    bottleneck: str | None  # the component with the highest mean value
+    entries_explained: float | None  # the share of function entries, where calls were read from the sources
 
 
 @dataclass(frozen=True)
@@ -95,6 +120,9 @@ class Result:
     run: str | None = None  # its label
     transfers: str | None = None  # what the visits count
     failures_by_method: dict[str, int] = field(default_factory=dict)
+    timing: Timing | None = None
+    coverage: CoverageSummary | None = None
+    chain_order: OrderCheck | None = None  # from ordered traces
 
     @classmethod
     def from_json(cls, document: dict[str, Any]) -> "Result":

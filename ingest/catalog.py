@@ -10,6 +10,8 @@ from .paths import UNKNOWN, common_root, component_of, file_name, normalised
 from .problems import Problem
 from .store import Store
 
+OS = "OS"  # the state of system calls
+
 
 def name_files(store: Store, settings: Settings, given_programs: set[str]) -> None:
     """Turns the staged functions into `files`, `functions` and `processes`."""
@@ -41,7 +43,19 @@ def group_files(store: Store, settings: Settings) -> None:
         WHERE run_id = store.shown_run() AND files.name = grouping.name""",
         [files, components],
     )
+    if OS in components and store.value("SELECT count(*) FROM run_file_syscalls"):
+        raise UsageError(
+            f"'{OS}' names the operating system's state, as this run has strace logs. "
+            "Call the component something else under [components]."
+        )
+    store.connection.execute(
+        "DELETE FROM store.problems WHERE run_id = store.shown_run() AND list_contains(?, code)",
+        [["empty-component", "no-such-component"]],
+    )
     store.add_problems(_empty_components(settings, files, set(components)))
+    for name in sorted(settings.model.faults.keys() - components):
+        message = f"model.faults names '{name}', which is no component.{did_you_mean(name, set(components))}"
+        store.add_problems([Problem(None, None, "warning", "no-such-component", message)])
 
 
 def _empty_components(settings: Settings, files: list[str], used: set[str]) -> Iterator[Problem]:

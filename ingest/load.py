@@ -1,6 +1,7 @@
 """Fills the selected run's tables from its inputs."""
 
 from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
 
@@ -8,16 +9,18 @@ from ..config.settings import Settings
 from ..errors import MeasurementError
 from .catalog import name_files
 from .context import Context
+from .coverage.catalog import LayoutCatalog
+from .coverage.staging import CountStage
 from .discovery import Inputs
 from .executor import Executor, batches
 from .history import load_history
 from .input_file import InputFile
 from .ownership import KnownTests, assign_tests
 from .paths import UNKNOWN
-from .profiles import FilesOfTest, Knowledge, add_stack, read_tests
+from .profiles import FilesOfTest, Knowledge, Parcel, add_stack, read_tests
 from .progress import Progress
 from .reader import Role
-from .rows import Parcel, Rows
+from .rows import Rows
 from .store import Store
 
 # A batch is about a million arcs, or a second of parsing.
@@ -27,8 +30,8 @@ _MOST_BYTES_PER_PROFILE = 256 << 10  # the rest of a gmon.out is its histogram, 
 _PROBLEMS_SHOWN = 8
 
 _HOW_TO_RECORD = """\
-archrel looks for gmon.out files, gprof reports, gcov, lcov and ATAC counts, and verdicts (DejaGnu, JUnit, TAP, CSV).
-To make them, build with `-pg -g` and run each test as
+archrel looks for gmon.out files, gprof reports, gcov, lcov and ATAC counts, and verdicts (DejaGnu, JUnit,
+TAP, CSV). To make them, build with `-pg -g` and run each test as
     archrel record --test NAME --into runs -- COMMAND
 or set GMON_OUT_PREFIX=runs/NAME/gmon.out for each test yourself."""
 
@@ -41,24 +44,31 @@ def load(
     files = inputs.with_role(Role.CALLS, Role.COUNTS, Role.SYSCALLS, Role.STACK)
     known = KnownTests({name: tested.aliases for name, tested in context.tests.items()})
     owners = assign_tests(files, known, context.recordings)
-    test_ids = {name: index for index, name in enumerate(sorted({*context.tests, *owners.values()}))}
+    names = {*context.tests, *(owners[file.path] for file in files if file.role is not Role.COUNTS)}
+    test_ids = {name: index for index, name in enumerate(sorted(names))}
     include = settings.program.include
-    knowledge = Knowledge(context.directory, include[0] if len(include) == 1 else UNKNOWN)
+    knowledge = Knowledge(context.directory, include[0] if len(include) == 1 else UNKNOWN, _catalog(inputs))
     _store(store, _context_rows(context, test_ids, known, knowledge, settings))
 
-    work = batches(_by_test(files, owners, test_ids), _cost, _BYTES_PER_BATCH)
+    counts = CountStage(store, known, test_ids)
+    work = batches(_by_test(files, owners, test_ids, context), _cost, _BYTES_PER_BATCH)
     done = 0
     progress("Reading profiles", done, len(files))
     for batch, parcel in zip(work, executor.map(read_tests, work, knowledge), strict=True):
         _store(store, parcel)
+        counts.add(parcel.readings)
         done += sum(len(test.files) for test in batch)
         progress("Reading profiles", done, len(files))
 
     progress("Naming files and functions", 0, 0)
     store.script("reports")
+    unknown_program = UNKNOWN if context.directory.programs else knowledge.sole_program
+    has_counts = counts.finish(inputs, settings, executor, unknown_program)
     if not context.tests and not store.value("SELECT count(*) FROM measured_programs"):
         raise _nothing_readable(store, inputs)
     name_files(store, settings, context.given_programs)
+    if has_counts:
+        store.script("coverage/counts")
     load_history(store, inputs, context, settings)
 
 
@@ -103,11 +113,20 @@ def _context_rows(
     return Parcel(rows.tables())
 
 
-def _by_test(files: list[InputFile], owners: dict[str, str], test_ids: dict[str, int]) -> list[FilesOfTest]:
+def _catalog(inputs: Inputs) -> LayoutCatalog:
+    places = [*inputs.roots, *(Path(file.path) for file in inputs.with_role(Role.SYMBOLS))]
+    folders = {place if place.is_dir() else place.parent for place in places}
+    return LayoutCatalog((Path(file.path) for file in inputs.with_role(Role.LAYOUT)), folders)
+
+
+def _by_test(
+    files: list[InputFile], owners: dict[str, str], test_ids: dict[str, int], context: Context
+) -> list[FilesOfTest]:
     grouped = defaultdict(list)
     for file in files:
-        grouped[test_ids[owners[file.path]]].append(file)
-    return [FilesOfTest(test_id, grouped[test_id]) for test_id in sorted(grouped)]
+        grouped[owners[file.path]].append(file)
+    sure = {*context.tests, *(owners[file.path] for file in files if file.role is Role.CALLS)}
+    return [FilesOfTest(name, test_ids.get(name), grouped[name], name in sure) for name in sorted(grouped)]
 
 
 def _cost(test: FilesOfTest) -> int:

@@ -1,18 +1,21 @@
 """Turns the files of a batch of tests into rows. This is what the workers run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
+from .coverage.catalog import LayoutCatalog
+from .coverage.readings import Readings
 from .input_file import InputFile, guarded, only, read_records
 from .problems import Problem
 from .reader import Role
 from .readers import gmon
 from .records import CallReport, Stack, Syscalls
-from .rows import Parcel, Rows
+from .rows import Rows
 from .source import Source, plain_name
 from .symbols.directory import Directory
 from .symbols.lookup import Lookup
@@ -23,8 +26,19 @@ _MERGE_EVERY = 32  # processes, which bounds the memory of a test that has thous
 
 @dataclass(frozen=True)
 class FilesOfTest:
-    test_id: int
+    name: str
+    test_id: int | None  # None: only its counts tell of it, and they may name their own tests
     files: list[InputFile]
+    is_sure: bool  # a verdict or a call graph bears the name out
+
+
+@dataclass
+class Parcel:
+    """What a batch of files gave: tables by the name that they are appended to, and what went wrong."""
+
+    tables: dict[str, pa.Table]
+    problems: list[Problem] = field(default_factory=list)
+    readings: Readings = field(default_factory=Readings)
 
 
 @dataclass
@@ -33,6 +47,7 @@ class Knowledge:
 
     directory: Directory
     sole_program: str  # names the program of a text report where there is no symbol table
+    catalog: LayoutCatalog
 
     @cached_property
     def lookup(self) -> Lookup:
@@ -40,17 +55,21 @@ class Knowledge:
 
 
 def read_tests(tests: list[FilesOfTest], knowledge: Knowledge) -> Parcel:
-    rows, problems = Rows(), list[Problem]()
+    rows, problems, readings = Rows(), list[Problem](), Readings()
     for test in tests:
-        loader = _TestLoader(np.int32(test.test_id), knowledge, rows)
+        loader = _TestLoader(np.int32(-1 if test.test_id is None else test.test_id), knowledge, rows)
         for file in _each_measurement_once(test.files, problems):
             source = Source(Path(file.path))
             records = read_records(file, source)
             with guarded(source):
-                loader.add(records, source)
+                if file.role is Role.COUNTS:
+                    readings.add_file(records, source, knowledge.catalog, test.name, is_sure=test.is_sure)
+                else:
+                    loader.add(records, source)
             problems += source.problems
         loader.finish()
-    return Parcel(rows.tables(), problems)
+    readings.solved_notes = knowledge.catalog.solved_notes
+    return Parcel(rows.tables(), problems, readings)
 
 
 def _each_measurement_once(files: list[InputFile], problems: list[Problem]) -> list[InputFile]:
@@ -140,6 +159,7 @@ class _TestLoader:
 
 def add_stack(rows: Rows, test_id: np.int32, stack: Stack, lookup: Lookup) -> None:
     function_ids = list(dict.fromkeys(lookup.on_stack(stack.frames)))
+    rows.add("staged_crashes", test_id=test_id)
     rows.add("store.frames", test_id=test_id, depth=np.arange(len(function_ids)), function_id=function_ids)
 
 

@@ -7,16 +7,24 @@ from .store import Store
 
 def roll_up(store: Store, settings: Settings) -> None:
     """The sums that do not depend on how files are grouped."""
+    store.script("totals")
+    store.script("coverage/routes")
     transfers = _possible_transfers(store, settings)
     store.connection.execute(
         "UPDATE store.runs SET transfers = ? WHERE run_id = store.shown_run()", [transfers]
     )
-    store.script("totals", transfers=transfers)
-    store.script("checks")
+    store.script("chain/visits", transfers=transfers)
+    if transfers == "blocks":
+        store.script("coverage/source_calls", entry=settings.program.entry)
+        store.script("chain/moves")
+    store.script("chain/exposures")
+    store.script("coverage/times")
+    store.script("checks", asked=settings.model.transfers)
     store.script("suspects")
 
 
 def build_chain(store: Store, settings: Settings) -> None:
+    """Reads only the stored run, and replaces any chain that it has."""
     group_files(store, settings)
     transfers = store.value("SELECT transfers FROM run_runs")
     if transfers != "counts":
@@ -27,5 +35,10 @@ def build_chain(store: Store, settings: Settings) -> None:
 
 def _possible_transfers(store: Store, settings: Settings) -> str:
     """The kind that the settings ask for, where the inputs allow it."""
-    graphs = "SELECT count(*) FROM run_processes JOIN run_functions ON function_id = entry_id AND included"
-    return settings.model.transfers if store.value(graphs) else "counts"
+    asked = settings.model.transfers
+    has_graphs, has_moves = store.rows("SELECT EXISTS (FROM graphed), EXISTS (FROM routes)")[0]
+    if has_moves and (asked == "blocks" or not has_graphs):
+        return "blocks"
+    if has_graphs:
+        return "call-return" if asked == "blocks" else asked
+    return "counts"

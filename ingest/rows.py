@@ -1,23 +1,12 @@
 """Rows on their way from a worker to the store, as Arrow tables."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 
-from .problems import Problem
-
 Value = TypeVar("Value")
-
-
-@dataclass
-class Parcel:
-    """What a batch of files gave: tables by the name that they are appended to, and what went wrong."""
-
-    tables: dict[str, pa.Table] = field(default_factory=dict)
-    problems: list[Problem] = field(default_factory=list)
 
 
 class Rows:

@@ -36,6 +36,11 @@ class LayoutCatalog:
     def __reduce__(self) -> tuple[Any, ...]:
         return _in_this_process, (self._token, self._static_paths, self._search_folders)
 
+    @property
+    def solved_notes(self) -> set[bytes]:
+        """The SHA-256 of each .gcno file that this process has solved."""
+        return {digest for digest, units in self._by_content.items() if units}
+
     def resolve(self, record: object, source: Source) -> Iterable[Counts]:
         """The Counts of any record that a reader of Role.COUNTS yields; none for a FileOrder."""
         if isinstance(record, ArcCounters):

@@ -10,7 +10,7 @@ SELECT
     store.shown_run(), row_number() OVER (ORDER BY file_names.name) - 1, file_names.name, min(path),
     file_names.name != '?' AND coalesce(bool_or(is_included(program)), false)
 FROM file_names
-LEFT JOIN staged_functions USING (path)
+LEFT JOIN (SELECT path, program FROM staged_functions UNION SELECT path, program FROM counted_paths) USING (path)
 GROUP BY file_names.name
 ORDER BY ALL;
 

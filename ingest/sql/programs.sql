@@ -12,9 +12,12 @@ UNION
 SELECT function_id FROM run_flat_calls;
 
 CREATE OR REPLACE TEMP TABLE source_paths AS
-SELECT path, bool_or(function_id IN (SELECT function_id FROM called_functions) OR name = 'main') AS ran
-FROM staged_functions
+SELECT path, bool_or(ran) AS ran
+FROM (
+    SELECT path, function_id IN (SELECT function_id FROM called_functions) OR name = 'main' AS ran
+    FROM staged_functions
+    UNION ALL SELECT path, ran FROM counted_paths
+    UNION ALL SELECT '?', true
+)
 GROUP BY path
-UNION
-SELECT '?', true
 ORDER BY ALL;

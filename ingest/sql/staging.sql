@@ -8,6 +8,12 @@ CREATE OR REPLACE TEMP TABLE staged_functions (
 -- A call graph that was read.
 CREATE OR REPLACE TEMP TABLE staged_processes (test_id INTEGER, path VARCHAR, program VARCHAR);
 
+-- A test that left the stack of a crash, or counts that stop short of its exit.
+CREATE OR REPLACE TEMP TABLE staged_crashes (test_id INTEGER);
+
+-- A source path that block or line counts speak of, and whether any test ran code of it.
+CREATE OR REPLACE TEMP TABLE counted_paths (path VARCHAR, program VARCHAR, ran BOOLEAN);
+
 -- gprof's text reports. caller and callee are positions among the functions of the same report.
 CREATE OR REPLACE TEMP TABLE staged_report_functions (
     test_id INTEGER, report VARCHAR, position INTEGER, program VARCHAR, path VARCHAR, name VARCHAR,

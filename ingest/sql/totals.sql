@@ -15,32 +15,24 @@ JOIN modelled AS callees ON callees.function_id = callee_id
 GROUP BY ALL
 ORDER BY ALL;
 
--- Control arrives in a file by a call, by a return and when a process starts.
-INSERT INTO store.exposures
-SELECT store.shown_run(), test_id, file_id, sum(visits)
-FROM (
-    SELECT test_id, file_id, sum(count) AS visits FROM run_calls JOIN modelled ON function_id = callee_id GROUP BY ALL
-    UNION ALL
-    SELECT test_id, file_id, sum(count) FROM run_calls JOIN modelled ON function_id = caller_id GROUP BY ALL
-    UNION ALL
-    SELECT test_id, file_id, 1 FROM run_processes JOIN modelled ON function_id = entry_id
-    UNION ALL
-    SELECT test_id, file_id, count FROM run_flat_calls JOIN modelled USING (function_id)
-    WHERE getvariable('transfers') = 'counts'
-)
-GROUP BY ALL
-ORDER BY ALL;
+-- The tests that have a call graph of an included program.
+CREATE OR REPLACE TEMP TABLE graphed AS
+SELECT DISTINCT test_id FROM run_processes JOIN modelled ON function_id = entry_id;
 
-UPDATE store.tests SET profiled = true
-WHERE run_id = store.shown_run() AND test_id IN (SELECT test_id FROM run_exposures);
+UPDATE store.tests SET crashed = true
+WHERE run_id = store.shown_run() AND verdict = 'fail' AND test_id IN (FROM staged_crashes);
 
-INSERT INTO store.file_times
-SELECT store.shown_run(), file_id, sum(nanoseconds)
-FROM run_samples
-JOIN modelled USING (function_id)
-SEMI JOIN run_exposures USING (file_id)
-GROUP BY ALL
-ORDER BY ALL;
+-- Deals out `amount` in whole numbers that add up. This part has `weight`, and those up to it `so_far`.
+CREATE OR REPLACE TEMP MACRO whole_share(amount, weight, so_far, total) AS
+    (2 * amount::HUGEINT * so_far + total) // (2 * total) - (2 * amount::HUGEINT * (so_far - weight) + total) // (2 * total);
+
+-- The entries of functions whose callers are not known. Coverage speaks where a test has no profile.
+CREATE OR REPLACE TEMP VIEW lone_calls AS
+SELECT test_id, function_id, count FROM run_flat_calls
+UNION ALL
+SELECT test_id, function_id, count
+FROM run_function_counts
+ANTI JOIN (FROM graphed UNION SELECT test_id FROM run_flat_calls) USING (test_id);
 
 -- The spectrum of a function: one bit for each test, set if the test executes it.
 SET VARIABLE last_test = (SELECT max(test_id) FROM run_tests);
@@ -48,7 +40,7 @@ SET VARIABLE last_test = (SELECT max(test_id) FROM run_tests);
 CREATE OR REPLACE TEMP VIEW executed AS
 SELECT test_id, callee_id AS function_id FROM run_calls
 UNION ALL SELECT test_id, entry_id FROM run_processes
-UNION ALL SELECT test_id, function_id FROM run_flat_calls
+UNION ALL SELECT test_id, function_id FROM lone_calls
 UNION ALL SELECT test_id, function_id FROM run_frames;
 
 CREATE OR REPLACE TEMP TABLE spectra AS
@@ -63,7 +55,7 @@ WITH verdicts AS (
 ),
 calls AS (
     SELECT function_id, sum(count) AS calls
-    FROM (SELECT callee_id AS function_id, count FROM function_calls UNION ALL SELECT function_id, count FROM run_flat_calls)
+    FROM (SELECT callee_id AS function_id, count FROM function_calls UNION ALL SELECT function_id, count FROM lone_calls)
     GROUP BY ALL
 )
 SELECT store.shown_run(), function_id, coalesce(calls, 0),

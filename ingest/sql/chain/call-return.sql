@@ -7,7 +7,7 @@ UNION ALL
 SELECT level, target, source, count FROM state_calls
 UNION ALL
 -- A test ends once: each of its other processes leads on to the entry of the next.
-SELECT level, state, coalesce(next_state, 'END'), count(*) FROM process_entries GROUP BY ALL;
+SELECT level, state, coalesce(next_state, ending), count(*) FROM process_entries GROUP BY ALL;
 
 CREATE OR REPLACE TEMP TABLE joined AS SELECT * FROM islands;
 

@@ -33,7 +33,7 @@ WITH endings AS (
     JOIN end_functions ON function_id = callee_id
     GROUP BY test_id
 )
-SELECT level, coalesce(ended.state, last_process.state), 'END', count(*)
+SELECT level, coalesce(ended.state, last_process.state), ending, count(*)
 FROM process_entries AS last_process
 LEFT JOIN (SELECT * FROM endings JOIN states USING (file_id)) AS ended USING (level, test_id)
 WHERE next_state IS NULL

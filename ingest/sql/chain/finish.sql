@@ -1,5 +1,11 @@
 -- Stores the chain, and says which components had to be joined to the entry.
 
+-- A system call is a transfer to the OS and a transfer back.
+INSERT INTO edges
+SELECT level, state, 'OS', count FROM state_syscalls
+UNION ALL
+SELECT level, 'OS', state, count FROM state_syscalls;
+
 INSERT INTO store.starts SELECT store.shown_run(), level, state, count FROM beginnings ORDER BY ALL;
 
 INSERT INTO store.transitions

@@ -1,6 +1,10 @@
 -- The chain is built at two levels at once: with each file as a state, and with each component.
 -- The script of the kind of transfers then fills `edges` and `beginnings`, and finish.sql stores them.
 
+DELETE FROM store.starts WHERE run_id = store.shown_run();
+DELETE FROM store.transitions WHERE run_id = store.shown_run();
+DELETE FROM store.problems WHERE run_id = store.shown_run() AND code IN ('joined-to-entry', 'no-end');
+
 CREATE OR REPLACE TEMP TABLE states AS
 SELECT 'file' AS level, file_id, name AS state FROM run_files
 UNION ALL
@@ -10,12 +14,13 @@ CREATE OR REPLACE TEMP TABLE edges (level VARCHAR, source VARCHAR, target VARCHA
 
 -- Each test's processes of included programs, in a fixed order, with the state where the next one starts.
 CREATE OR REPLACE TEMP TABLE process_entries AS
-SELECT level, test_id, state,
+SELECT level, test_id, state, if(crashed, 'ABORT', 'END') AS ending,
     row_number() OVER in_test = 1 AS is_first,
     lead(state) OVER in_test AS next_state
 FROM run_processes
 JOIN run_functions ON function_id = entry_id AND included
 JOIN states USING (file_id)
+JOIN (SELECT test_id, crashed FROM run_tests) USING (test_id)
 WINDOW in_test AS (PARTITION BY level, test_id ORDER BY program, entry_id, path);
 
 CREATE OR REPLACE TEMP TABLE beginnings AS
@@ -27,6 +32,9 @@ FROM run_file_calls
 JOIN states AS sources ON sources.file_id = source_id
 JOIN states AS targets ON targets.file_id = target_id AND targets.level = sources.level
 GROUP BY ALL;
+
+CREATE OR REPLACE TEMP TABLE state_syscalls AS
+SELECT level, state, sum(count)::BIGINT AS count FROM run_file_syscalls JOIN states USING (file_id) GROUP BY ALL;
 
 -- The states that `edges` gives no way into, as when only callbacks or threads reach them. Of each such
 -- island this picks one, with the entry to join it to, and the number of tests that ran it.

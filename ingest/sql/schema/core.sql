@@ -20,10 +20,10 @@ CREATE TABLE store.runs (
     pruned BOOLEAN NOT NULL DEFAULT false
 );
 
--- test_id. left_out says why a passed or failed test is not one of N.
+-- test_id. left_out says why a passed or failed test is not one of N; crashed, that it failed by a crash.
 CREATE TABLE store.tests (
     run_id INTEGER, test_id INTEGER, name VARCHAR, verdict VARCHAR, seconds DOUBLE,
-    profiled BOOLEAN DEFAULT false, left_out VARCHAR
+    profiled BOOLEAN DEFAULT false, left_out VARCHAR, crashed BOOLEAN DEFAULT false
 );
 
 -- file_id. path is as the build spelled it; built means that an included program has code from it.

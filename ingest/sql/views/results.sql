@@ -26,5 +26,9 @@ CREATE VIEW components AS SELECT
     failure_probability_low,  -- The lower end of its 95% interval.
     failure_probability_high,  -- The upper end; a bound where nothing failed.
     sensitivity,  -- The slope of the composite reliability in this component's reliability.
-    seconds  -- Expected time per run, where there are samples or times.
+    seconds,  -- Expected time per run, where there are samples or times.
+    lines,  -- The length of its source files, where there are block or line counts.
+    faults,  -- Assumed: its lines times the fault density, or as the settings give.
+    coverage,  -- The share of its blocks (or lines, where there are no blocks) that the suite covers.
+    mean_value  -- Its expected failures per run by the coverage model, which rests on the assumed faults.
 FROM store.components;

@@ -1,0 +1,42 @@
+"""`archrel minimise`."""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import UsageError
+from .options import DEFAULT_DB, Database, Json, RunLabel
+
+_OUTPUT_HELP = "The file to write the names to. Default: standard output."
+
+
+def minimise(
+    db: Database = DEFAULT_DB,
+    run: RunLabel = None,
+    output: Annotated[Path | None, typer.Option(metavar="FILE", help=_OUTPUT_HELP)] = None,
+    json: Json = False,
+) -> None:
+    """List a few tests, one a line, that cover every block that the whole suite covers."""
+    from ..analysis import coverage_curves
+    from ..analysis.stored_run import open_run
+    from ..atomic import write_text
+    from ..report.console import printable, show_json, tell
+    from ..report.coverage_text import minimised_sentence
+
+    with open_run(db, run) as stored:
+        suite = coverage_curves.minimise(stored.store)
+    names = "".join(printable(test).replace("\n", "\\n") + "\n" for test in suite.tests)
+    to_file = output is not None and str(output) != "-"
+    if output and to_file:
+        if output.exists() and output.samefile(db):
+            raise UsageError(f"{output} is the database. Choose another --output.")
+        write_text(output, names)
+    if json:
+        show_json(asdict(suite))
+        return
+    if not to_file:
+        sys.stdout.write(names)
+    tell(minimised_sentence(suite))
