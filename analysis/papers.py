@@ -178,9 +178,8 @@ def reproduce(name: str | None = None) -> list[Reproduction]:
         key: paper for key, paper in _PAPERS.items() if name is None or words & {key, *paper.other_names}
     }
     if not chosen:
-        raise UsageError(
-            f"There is no paper '{name}'.{did_you_mean(name or '', _PAPERS)} Choose from {', '.join(_PAPERS)}."
-        )
+        hint = did_you_mean(name or "", _PAPERS)
+        raise UsageError(f"There is no paper '{name}'.{hint} Choose from {', '.join(_PAPERS)}.")
     return [
         Reproduction(key, paper.title, paper.remark, list(paper.figures())) for key, paper in chosen.items()
     ]

@@ -43,13 +43,16 @@ def allocate(
     from ..report.console import show, show_json
 
     source, notes = ModelSource(model_file, db, run, config), []
+    order = check_traces(trace, warn) if trace else None
     if model_file:
         model = changed(source.model(calibrated=False), changes)
     else:
         from ..analysis.questions import allocation_baseline, stored_form
+        from ..analysis.stored_coverage import order_of_run
 
         with source.open() as stored:
             baseline = allocation_baseline(stored, second_order=not first_order, changed=bool(changes))
+            order = order or order_of_run(stored)
         model, notes = changed(baseline.model, changes), baseline.notes
         first_order = baseline.method == "hierarchical"
         form = form or stored_form(model, fixed or ())
@@ -63,7 +66,6 @@ def allocate(
         fixed=fixed or (),
     )
     plan = replace(plan, notes=notes + plan.notes)
-    order = check_traces(trace, warn) if trace else None
     if json:
         show_json(plan_json(plan) | {"order_check": asdict(order) if order else None})
         return

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..errors import UsageError
 from .model_source import ModelSource, OptionalDatabase, Plot
 from .options import Config, Json, RunLabel
 
@@ -36,7 +37,15 @@ def growth(
     from ..report.growth_text import growth_text
 
     source = ModelSource(file, db, run, config)
-    answers = growth_of_file(file, end_time, fault_density=fault_density, lines=lines)
+    if file:
+        answers = growth_of_file(file, end_time, fault_density=fault_density, lines=lines)
+    elif end_time is not None or lines is not None:
+        raise UsageError("--end-time and --lines are for a CSV file. A stored run has its own.")
+    else:
+        from ..analysis.stored_coverage import growth_of_run
+
+        with source.open() as stored:
+            answers = growth_of_run(stored, fault_density)
     if plot:
         from ..report.model_plots import plot_growth
 

@@ -73,7 +73,7 @@ def order_text(check: OrderCheck) -> list[RenderableType]:
         return ["The traces cannot tell the orders apart: no state has two ways in and two ways out."]
     verdict = "The first-order chain fits the traces"
     if check.p_value < 0.01:
-        verdict = "The next file also depends on the previous one"
+        verdict = "The next state also depends on the previous one"
     parts: list[RenderableType] = [
         f"{verdict} (G = {figure(check.statistic)}, {check.degrees_of_freedom:,} degrees of freedom, "
         f"p = {check.p_value:.2g})."
@@ -81,6 +81,7 @@ def order_text(check: OrderCheck) -> list[RenderableType]:
     if check.worst:
         parts.append(
             f"The first order misplaces {percent(check.misplaced_share)} of "
-            f"{counted(check.transfers, 'transfer')}, most on leaving {check.worst[1]} after {check.worst[0]}."
+            f"{counted(check.transfers, 'transfer')}, "
+            f"most on leaving {check.worst[1]} after {check.worst[0]}."
         )
     return parts

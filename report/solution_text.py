@@ -80,7 +80,7 @@ def sweep_text(sweep: Sweep) -> list[RenderableType]:
     ]
     rows = [
         (
-            f"{value:.12g}",
+            f"{value:.15g}" if 0.999 < value < 1 else figure(value, 6),
             reliability(figures[names[0]], _DIGITS),
             *(figure(figures.get(n), _DIGITS) for n in names),
         )

@@ -1,4 +1,4 @@
-"""Random models, and two references for them that share nothing with the solvers: fractions and simulation."""
+"""Random models, and two references that share nothing with the solvers: fractions and simulation."""
 
 import math
 import random

@@ -7,7 +7,11 @@ from support import ROOT, SHARED, cli, needs_shared, write
 
 PAPERS, ORACLES = ROOT / "fixtures/papers", SHARED / "oracles"
 METHODS = ("composite", "hierarchical", "second_order")
-LOOP = 'start = "a"\ncomponents.a = { reliability = 0.9, seconds_per_visit = 2 }\ntransitions.a = { a = 1, END = 1 }\n'
+LOOP = """\
+start = "a"
+components.a = { reliability = 0.9, seconds_per_visit = 2 }
+transitions.a = { a = 1, END = 1 }
+"""
 
 
 def by_name(document, key, among="components"):

@@ -53,7 +53,7 @@ def storm(tmp_path, model, label):
     program = stormpy.parse_prism_program(str(write(tmp_path / "m.prism", to_prism(model))))
     properties = stormpy.parse_properties(f'P=? [ F "{label}" ]', program)
     chain = stormpy.build_model[stormpy.Rational](program, properties)
-    return Fraction(str(stormpy.model_checking(chain, properties[0]).at(chain.initial_states[0])))
+    return Fraction(str(stormpy.model_checking(chain, properties[0]).get_value(chain.initial_states[0])))
 
 
 @pytest.mark.parametrize("model", MODELS)
