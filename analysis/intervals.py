@@ -58,7 +58,7 @@ def _bounded(component: ComponentResult, measured: Measured, ends: list[float]) 
 def _modelled(result: Result, measured: Measured, observed: Interval) -> dict[str, Interval]:
     """Each model at both ends of the observed interval, with the usage and the split of blame held still.
 
-    Where flow is conserved those two hardly move the figure. Under calls-only they decide it, so it gets none.
+    Where flow is conserved those two hardly matter. Under calls-only they decide, so it gets no interval.
     """
     estimates = {name: getattr(result.failure_probability, name) for name in ("composite", "hierarchical")}
     estimates = {name: value for name, value in estimates.items() if value is not None}

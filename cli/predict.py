@@ -1,0 +1,46 @@
+"""`archrel predict`."""
+
+from typing import Annotated
+
+import typer
+
+from .options import DEFAULT_DB, Config, Database, Executables, Json, Paths, RunLabel, Symbols
+
+
+def predict(
+    paths: Paths,
+    db: Database = DEFAULT_DB,
+    run: RunLabel = None,
+    config: Config = None,
+    exe: Executables = None,
+    symbols: Symbols = None,
+    nm: Annotated[str, typer.Option(metavar="COMMAND", help="The nm of a cross toolchain.")] = "nm",
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Worker processes. Default: every core.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Predict reliability under another workload, from its profiles alone."""
+    from ..analysis import prediction
+    from ..report.console import show, show_json, tell
+    from ..report.prediction_text import prediction_text
+    from ..report.progress import showing_progress
+
+    with showing_progress() as progress:
+        outcome = prediction.predict(
+            *paths,
+            db=db,
+            run=run,
+            config=config,
+            exe=exe or (),
+            symbols=symbols or (),
+            nm=nm,
+            jobs=jobs,
+            progress=progress,
+        )
+    if as_json:
+        show_json(outcome.to_json())
+    else:
+        show(*prediction_text(outcome))
+    for warning in outcome.warnings:
+        tell(f"warning: {warning}", "yellow")
