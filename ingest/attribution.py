@@ -1,4 +1,4 @@
-"""Ties each failure of the selected run to code. The methods are in sql/blame/; docs/attribution.md has the why."""
+"""Ties each failure of the selected run to code. The methods are in sql/blame/ and docs/attribution.md."""
 
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
@@ -13,19 +13,24 @@ from .rows import Rows
 from .store import Store
 from .tickets import tickets_in_test_name
 
-_METHODS = ("scope", "paths", "tickets", "same_day", "windows")
+_TRACING = ("macros", "scope", "paths", "tickets", "same_day", "windows", "best")
 
 
 def attribute(store: Store, settings: Settings) -> None:
     """Replaces the run's attributions, so it can be called again when more is known."""
     store.script("blame/reset")
     _stage_user_word(store, settings.failures)
-    for step in (*_METHODS, "weights"):
-        store.script(f"blame/{step}", since=settings.history.since, policy=settings.failures.policy)
+    if store.value("SELECT EXISTS (FROM stated) AND EXISTS (FROM store.changes)"):
+        for step in _TRACING:
+            store.script(f"blame/{step}", since=settings.history.since)
+    store.script("blame/weights", policy=settings.failures.policy)
 
 
 def reattribute_others(store: Store) -> Iterator[str]:
     """Yields, while each is selected, the other runs whose attributions the selected run has changed."""
+    if len(store.labels()) == 1:
+        return
+    store.script("blame/macros")
     store.script("blame/outdated")
     summary = (
         "SELECT test_id, method, file_id, component, weight, evidence FROM run_attributions ORDER BY ALL"

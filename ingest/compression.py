@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import os
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,7 +30,7 @@ def chunks(path: Path, size: int = _CHUNK) -> Iterator[bytes]:
         elif magic.startswith(_GZIP):
             pieces = _chunks_of(gzip.GzipFile(fileobj=file), size)
         elif magic.startswith(_XZ):
-            pieces = _chunks_of(lzma.LZMAFile(file), size)
+            pieces = _chunks_of(lzma.LZMAFile(file), size)  # noqa: SIM115 - it owns no file
         else:
             yield from _chunks_of(file, size)
             return
@@ -74,9 +75,10 @@ def read_all(path: Path) -> bytes:
 def _single_zstd_frame(path: Path) -> bytes | None:
     """The usual zstd file states its size, and then decompresses in one step with no copy."""
     with _explained(), path.open("rb") as file:
-        if not file.peek(len(_ZSTD)).startswith(_ZSTD):
+        size = os.fstat(file.fileno()).st_size
+        if size > limits.WHOLE_FILE_BYTES or not file.peek(len(_ZSTD)).startswith(_ZSTD):
             return None
-        packed = file.read(limits.WHOLE_FILE_BYTES)
+        packed = file.read(size)
     try:
         if 0 < zstandard.frame_content_size(packed) <= limits.WHOLE_FILE_BYTES:
             return zstandard.ZstdDecompressor().decompress(packed, allow_extra_data=False)

@@ -10,9 +10,10 @@ from .reader import Role
 
 # What a file's name says of its format and process, as opposed to its test.
 _NOISE = re.compile(
-    r"""(?ix) (?: ^ | [._-] ) gmon (?: \.out | \.sum )? (?: \.\d+ (?= $ | \.(?:gz|xz|zstd?)$ ) )? (?= $ | [._-] )
-      | (?: ^ | \. ) (?: gprof | strace | lcov | gcov | coverage | crash ) (?: \.log )? (?: \.\d+ )? (?= $ | \. )
-      | (?: \. (?: txt | out | log | info | json | stack | prof | blocks | trace | gz | xz | zstd? ) )+ $"""
+    r"""(^|[._-]) gmon (\.out|\.sum)? (\.\d+)* (?=$|[._-])
+      | (^|\.) (gprof|strace|lcov|gcov|coverage|crash) (\.log)? (\.\d+)? (?=$|\.)
+      | (\.(txt|out|log|info|json|stack|prof|blocks|trace|gz|xz|zstd?))+ $""",
+    re.IGNORECASE | re.VERBOSE,
 )
 _SEPARATORS = re.compile(r"[\W_]+")
 # These are named after a source file, and lie in a copy of the build's folders.

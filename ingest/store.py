@@ -116,7 +116,8 @@ class Store:
             for old_id, _ in replaced:
                 self.delete_run(old_id, self.run_tables())
             self.connection.execute(
-                "INSERT INTO store.runs (run_id, position, label, created, tested, settings) VALUES (?,?,?,?,?,?)",
+                """INSERT INTO store.runs (run_id, position, label, created, tested, settings)
+                VALUES (?, ?, ?, ?, ?, ?)""",
                 [run_id, replaced[0][1] if replaced else run_id, label, now, now, settings.to_json()],
             )
             self.show_by_default(run_id)
@@ -155,7 +156,8 @@ class Store:
         version, made_by = self.rows("SELECT version, views FROM store.format")[0]
         if version > FORMAT:
             raise MeasurementError(
-                f"{self.path} is in format {version}, and this archrel reads up to format {FORMAT}. Upgrade archrel."
+                f"{self.path} is in format {version}, and this archrel reads up to format {FORMAT}. "
+                "Upgrade archrel."
             )
         if write and made_by != views.digest():
             with self.transaction():

@@ -27,7 +27,7 @@ _HISTOGRAM, _ARC, _BLOCKS = range(3)
 _ADDRESS = {8: "Q", 4: "I"}
 _MAX_OTHER_RECORDS = 10_000  # a real file has one histogram, or one per section
 _MAX_CALLS = 1 << 48  # days of doing nothing but one call
-_SCAN_BINS = 2048
+_SCAN_BINS = 4096
 _REMEDY = "The process may have been killed while it wrote the file; run the test again."
 
 
@@ -171,11 +171,17 @@ def _histogram(
 def _nonzero(content: bytes, start: int, ticks: NDArray[np.uint16]) -> NDArray[np.intp]:
     """A large program has millions of bins and a few dozen samples, so look only where a stretch has any."""
     stretches = len(ticks) // _SCAN_BINS
+    if stretches < 2:
+        return np.flatnonzero(ticks)
     scanned = stretches * _SCAN_BINS
-    as_bytes = np.frombuffer(content, np.uint8, 2 * scanned, start).reshape(stretches, 2 * _SCAN_BINS)
-    busy = np.flatnonzero(as_bytes.max(axis=1))
-    rows, columns = np.divmod(np.flatnonzero(ticks[:scanned].reshape(-1, _SCAN_BINS)[busy] != 0), _SCAN_BINS)
-    return np.concatenate([busy[rows] * _SCAN_BINS + columns, scanned + np.flatnonzero(ticks[scanned:])])
+    # Aligned words scan twice as fast. They straddle the stretches, so each also counts for the next.
+    skew = -start % 8
+    words = np.frombuffer(content, np.uint64, (stretches - 1) * _SCAN_BINS // 4, start + skew)
+    busy = np.bitwise_or.reduce(words.reshape(stretches - 1, -1), axis=1) != 0
+    looked_at = np.flatnonzero(np.append(busy, True) | np.insert(busy, 0, True))
+    found = np.flatnonzero(ticks[:scanned].reshape(-1, _SCAN_BINS)[looked_at] != 0)
+    rows, columns = np.divmod(found, _SCAN_BINS)
+    return np.concatenate([looked_at[rows] * _SCAN_BINS + columns, scanned + np.flatnonzero(ticks[scanned:])])
 
 
 def _unpack(content: bytes, layout: str, position: int) -> tuple:  # type: ignore[type-arg]

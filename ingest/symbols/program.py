@@ -12,6 +12,7 @@ _PAGE = 4096
 _ROUNDING = 16  # the C library rounds the end of text up by less than this
 _LAST_FUNCTION_BYTES = 1 << 20
 _PROLOGUE_BYTES = 96  # mcount is called within this many bytes, in all but a few functions
+_FEW = 200  # addresses, for which a binary search does as well
 _GRAIN = 4  # log2 of the bytes that one entry of the look-up table stands for
 _MAX_TABLE_ENTRIES = 1 << 24
 
@@ -42,17 +43,17 @@ class Program:
         slide = self._slide(profile)
         if slide is None:
             return None
-        sites, targets = profile.sites - slide, profile.targets - slide
+        sites, targets = (a - slide if slide else a for a in (profile.sites, profile.targets))
         if len(targets) and not (self._holds(sites) and self._holds(targets)):
             return None
         callees = self.symbols_at(targets)
-        if not self._are_prologues(callees, targets - self.addresses[callees]):
+        if not self._are_prologues(callees, targets - self.addresses.take(callees)):
             return None
         ticked = np.concatenate([np.empty(0, np.uint64), *(h.addresses for h in profile.histograms)]) - slide
         seconds = np.concatenate([np.empty(0), *(h.seconds for h in profile.histograms)])
         ids = self.function_ids
-        callers, sampled = ids[self.symbols_at(sites)], ids[self.symbols_at(ticked)]
-        return MappedProfile(self, callers, ids[callees], profile.counts, sampled, seconds)
+        callers, sampled = ids.take(self.symbols_at(sites)), ids.take(self.symbols_at(ticked))
+        return MappedProfile(self, callers, ids.take(callees), profile.counts, sampled, seconds)
 
     def function_at(self, address: int) -> int | None:
         wanted = np.array([address % (1 << 64)], np.uint64)
@@ -67,27 +68,29 @@ class Program:
 
     def symbols_at(self, addresses: NDArray[np.uint64]) -> NDArray[np.intp]:
         """The last symbol at or before each address, and the first for any before that."""
-        offsets = np.clip(addresses, self.addresses[0], self.addresses[-1]) - self.addresses[0]
-        if self._table is None:
-            return np.searchsorted(self.addresses - self.addresses[0], offsets, "right") - 1
-        # Several times quicker than a binary search. Only tiny functions need a second step.
-        found = self._table[offsets.view(np.int64) >> _GRAIN].astype(np.intp)
-        while (passed := self._next_offsets[found] <= offsets).any():
-            found += passed
+        if self._table is None or len(addresses) < _FEW:
+            return np.searchsorted(self.addresses[1:], addresses, "right")
+        # Several times quicker than a binary search. Only addresses near a function's start need more steps.
+        cells = (addresses - self.addresses[0]).view(np.int64) >> _GRAIN
+        found = self._table.take(cells, mode="clip").astype(np.intp)
+        short = np.flatnonzero(self._next_addresses.take(found) <= addresses)
+        while len(short):
+            found[short] += 1
+            short = short[self._next_addresses.take(found[short]) <= addresses[short]]
         return found
 
     @cached_property
-    def _table(self) -> NDArray[np.int32] | None:
+    def _table(self) -> NDArray[np.unsignedinteger] | None:
         offsets = self.addresses - self.addresses[0]
         entries = (int(offsets[-1]) >> _GRAIN) + 1
         if entries > _MAX_TABLE_ENTRIES:
             return None
         firsts = (offsets.astype(np.int64) + (1 << _GRAIN) - 1) >> _GRAIN
-        return np.repeat(np.arange(len(offsets), dtype=np.int32), np.diff(firsts, append=entries))
+        return np.repeat(np.arange(len(offsets), dtype=np.min_scalar_type(len(offsets))), np.diff(firsts, append=entries))
 
     @cached_property
-    def _next_offsets(self) -> NDArray[np.uint64]:
-        return np.append(self.addresses[1:] - self.addresses[0], np.iinfo(np.uint64).max)
+    def _next_addresses(self) -> NDArray[np.uint64]:
+        return np.append(self.addresses[1:], np.uint64(np.iinfo(np.uint64).max))
 
     @property
     def _end(self) -> int:
@@ -111,15 +114,14 @@ class Program:
 
     def _are_prologues(self, symbols: NDArray[np.intp], offsets: NDArray[np.uint64]) -> bool:
         """In the right build, all arcs into a function name one address, just inside it."""
-        offset_of = np.zeros(len(self.addresses), np.uint64)
-        offset_of[symbols] = offsets + np.uint64(1)
-        called = np.flatnonzero(offset_of)
-        misfits = np.zeros(len(self.addresses), bool)
-        misfits[symbols[offset_of[symbols] != offsets + np.uint64(1)]] = True
-        depths = offset_of[called] - np.uint64(1)
+        arcs = np.arange(len(symbols), dtype=np.int32)
+        an_arc_into = np.empty(len(self.addresses), np.int32)
+        an_arc_into[symbols] = arcs
+        witnesses = an_arc_into.take(symbols)
+        misfits = offsets.take(witnesses) != offsets
         if self.call_returns is not None:
-            misfits[called] |= (depths < 64) & (
-                self.call_returns[called] >> (depths & np.uint64(63)) & 1 == 0
-            )
-        deep = np.count_nonzero(depths > _PROLOGUE_BYTES)
-        return bool(np.count_nonzero(misfits) <= len(called) // 200 and deep <= 1 + len(called) // 8)
+            returns_here = self.call_returns.take(symbols) >> (offsets & np.uint64(63)) & np.uint64(1)
+            misfits |= (offsets < 64) & (returns_here == 0)
+        once_each = witnesses == arcs
+        called, deep = np.count_nonzero(once_each), np.count_nonzero(once_each & (offsets > _PROLOGUE_BYTES))
+        return bool(len(set(symbols[misfits])) <= called // 200 and deep <= 1 + called // 8)

@@ -1,17 +1,5 @@
 -- Maps the paths in the logs to the files of the build, and to the failed tests.
 
-CREATE OR REPLACE TEMP MACRO has_tail(path, tail) AS path = tail OR ends_with(path, '/' || tail);
-CREATE OR REPLACE TEMP MACRO last_part(path) AS string_split(path, '/')[-1];
-CREATE OR REPLACE TEMP MACRO less_extension(path) AS regexp_replace(path, '\.[^./]*$', '');
--- Projects that move to C++ rename their files, and seldom list them all in the log.
-CREATE OR REPLACE TEMP MACRO as_c(path) AS regexp_replace(path, '\.(cc|cpp|cxx|C)$', '.c');
-CREATE OR REPLACE TEMP MACRO is_test_code(path) AS regexp_matches(
-    path, '(?i)(^|/)(tests?|testsuite|testing|unit_?tests?)/|(^|/)test_[^/]*$|_(unit)?tests?\.[^/]*$');
-CREATE OR REPLACE TEMP MACRO shared_parts(one, other) AS list_position(
-    [pair[1] IS NOT DISTINCT FROM pair[2]
-        FOR pair IN list_zip(list_reverse(string_split(one, '/')), list_reverse(string_split(other, '/')))]
-    || [false], false) - 1;
-
 -- `written` is as the log has it; `located` starts with the log's own folder.
 CREATE OR REPLACE TEMP TABLE touches AS
 SELECT change_id, origin, folder, added, files.tickets, path AS written,

@@ -11,3 +11,8 @@ CREATE OR REPLACE TEMP TABLE stated (test_id INTEGER, tickets BIGINT[]);
 -- The user's own word: failed tests of features that the build lacks, and where others' faults are.
 CREATE OR REPLACE TEMP TABLE unsupported (test_id INTEGER);
 CREATE OR REPLACE TEMP TABLE user_blame (test_id INTEGER, file_id INTEGER, component VARCHAR, evidence VARCHAR);
+
+-- A file that the history blames for a failure; `share` is in proportion to its weight.
+CREATE OR REPLACE TEMP TABLE traced (
+    test_id INTEGER, method VARCHAR, file_id INTEGER, share DOUBLE, evidence VARCHAR, change_ids INTEGER[]
+);

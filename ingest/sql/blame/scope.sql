@@ -1,5 +1,5 @@
 -- What the attribution of the selected run works on. The scripts of this folder run in the order that
--- attribution.py gives; each method adds to `leads`, and weights.sql takes the most trusted for each test.
+-- attribution.py gives; each method adds to `leads`, and best.sql takes the most trusted for each test.
 -- since: the day up to which changes are in the build, or null.
 
 -- A change that a method holds responsible for a failure, in one of its files.
