@@ -1,12 +1,13 @@
 """The files that a run leaves."""
 
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryFile
 
 from ..analysis.result import Result
-from ..atomic import write_text
+from ..atomic import replacing
 from ..errors import MeasurementError
 from ..ingest.store import Store
 
@@ -44,4 +45,15 @@ class Outputs:
         return self.folder / "report.html"
 
     def write(self, store: Store, result: Result) -> None:
-        write_text(self.result, json.dumps(result.to_json(), indent=2, allow_nan=False) + "\n")
+        """Of the selected run. Neither file is replaced until both drafts are whole on the disk."""
+        from .html.page import render  # it imports the summary, which imports this module
+
+        document = json.dumps(result.to_json(), indent=2, allow_nan=False) + "\n"
+        page = render(store, result)
+        with replacing(self.result) as result_draft:
+            with result_draft.open("w", encoding="utf-8") as written:
+                written.write(document)
+                written.flush()
+                os.fsync(written.fileno())
+            with replacing(self.report) as report_draft:
+                report_draft.write_bytes(page)

@@ -1,0 +1,106 @@
+"""Fills the templates with one run."""
+
+from base64 import b64encode
+from functools import cache
+from hashlib import sha256
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from ...analysis.result import Result, VerdictCounts
+from ...ingest.store import Store
+from .. import figures
+from ..summary import blame_sentence, reliability_phrase
+from . import architecture, charts, components, curves, nights, text
+from .queries import TEMPLATES, records
+
+MOST_BYTES = 9_500_000
+MOST_ROWS = 1000
+_SHARES_PER_FAILURE = 5
+_PROBLEMS_PER_CAUSE = 5
+_LONGEST_TEXT = 800
+
+
+def render(store: Store, result: Result) -> bytes:
+    """The page of the selected run. Where names are so long that it outgrows its limit, it lists fewer."""
+    most_rows = MOST_ROWS
+    while len(page := _page(store, result, most_rows)) > MOST_BYTES and most_rows > 1:
+        most_rows //= 2
+    return page
+
+
+def _page(store: Store, result: Result, most_rows: int) -> bytes:
+    parts = components.parts(store, result, most_rows)
+    (run,) = records(store, "run")
+    shares = records(store, "failures", most=most_rows, most_shares=_SHARES_PER_FAILURE)
+    context = {
+        "run": run,
+        "result": result,
+        "tests": result.tests or VerdictCounts(),
+        "settings": store.settings(),
+        "headline": reliability_phrase(result),
+        "blame": blame_sentence(result),
+        "parts": parts,
+        "most_rows": most_rows,
+        "critical": components.most_critical(parts, run["profiled"]),
+        "least_tested": components.least_tested(parts, run["profiled"]),
+        "sensitive": components.ranked(parts, "sensitivity"),
+        "visited": components.ranked(parts, "visits"),
+        "slow": components.ranked(parts, "seconds"),
+        "graph": architecture.graph(store, parts),
+        "heat": architecture.heat_map(store, parts),
+        "failures": [list(rows) for _, rows in groupby(shares, itemgetter("test"))],
+        "problems": records(store, "problems", most=_PROBLEMS_PER_CAUSE),
+        "change": nights.change(store),
+        "trend": nights.nights(store),
+        "coverage": curves.coverage(store, parts),
+        "accuracy": curves.accuracy(store),
+    }
+    has_charts = any(context[section] for section in ("graph", "coverage", "trend", "accuracy"))
+    scripts = [*([charts.library()] if has_charts else []), _asset("tables.js"), _asset("charts.js")]
+    template = _environment().get_template("report.html")
+    page = template.render(context, scripts=map(Markup, scripts), digests=map(_digest, scripts))
+    return page.encode()
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_as_text,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters.update(
+        name=text.name,
+        first=lambda items: next(iter(items), None),  # Jinja's own makes an empty list an error
+        figure=figures.figure,
+        percent=figures.percent,
+        reliability=figures.reliability,
+        counted=lambda count, noun: figures.counted(round(count, 6), noun),
+        whole="{:,}".format,
+        shade=architecture.shade,
+    )
+    environment.globals.update(
+        style=Markup(_asset("report.css")), guesses=components.GUESSES, estimator_names=curves.ESTIMATORS
+    )
+    return environment
+
+
+def _as_text(value: Any) -> Any:
+    """Sees all that a template prints, so that none can forget a control character or a text without end."""
+    return text.name(value, _LONGEST_TEXT) if type(value) is str else value
+
+
+def _asset(name: str) -> str:
+    return (TEMPLATES / name).read_text(encoding="utf-8")
+
+
+@cache
+def _digest(script: str) -> str:
+    """The page's Content-Security-Policy lets only scripts with these digests run."""
+    return b64encode(sha256(script.encode()).digest()).decode()

@@ -1,0 +1,18 @@
+"""Runs the report's SQL."""
+
+from pathlib import Path
+from typing import Any
+
+from ...ingest.store import Store
+
+TEMPLATES = Path(__file__).parent.with_name("templates")
+
+Record = dict[str, Any]
+
+
+def records(store: Store, name: str, **parameters: object) -> list[Record]:
+    """The rows of templates/queries/NAME.sql."""
+    query = (TEMPLATES / "queries" / f"{name}.sql").read_text(encoding="utf-8")
+    cursor = store.connection.execute(query, parameters)
+    columns = [column[0] for column in cursor.description]
+    return [dict(zip(columns, row, strict=True)) for row in cursor.fetchall()]

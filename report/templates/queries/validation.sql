@@ -1,0 +1,2 @@
+-- The estimators, from the plainest to the most fitted.
+FROM validation ORDER BY list_position(['constant', 'papers', 'likelihood'], estimator), estimator
