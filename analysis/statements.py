@@ -11,7 +11,8 @@ _QUERY = re.compile(
 )
 _DOWNLOAD = re.compile(
     r"(explain (analy[sz]e )?)?"
-    r"((force )?install\b|update extensions\b|create (or replace )?extension\b|(set|reset|pragma) .*autoinstall)"
+    r"((force )?install\b|update extensions\b|create (or replace )?extension\b"
+    r"|(set|reset|pragma) .*autoinstall)"
 )
 
 

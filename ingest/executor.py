@@ -12,13 +12,14 @@ from tempfile import TemporaryDirectory
 from typing import Any, Protocol, TypeVar
 
 from ..errors import MeasurementError
+from .worker_pool import start_pool
 
 Item = TypeVar("Item")
 Shared = TypeVar("Shared")
 Outcome = TypeVar("Outcome")
 
-# Workers parse; they do no linear algebra, and a thread pool in each would only cost memory.
-_WORKER_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+_WORKER_BYTES = 200 * 10**6
+_PARENT_BYTES = 400 * 10**6
 
 
 class Executor(Protocol):
@@ -42,8 +43,10 @@ class LocalExecutor:
             return
         self._maps += 1
         shared_file = self._scratch / f"shared-{self._maps}"
-        shared_file.write_bytes(pickle.dumps(shared, pickle.HIGHEST_PROTOCOL))
-        futures = (self._workers().submit(_work_with, work, item, shared_file) for item in items)
+        write_shared(shared_file, shared)
+        if self._pool is None:
+            self._pool = start_pool(self._jobs, self._scratch)
+        futures = (self._pool.submit(_work_with, work, item, shared_file) for item in items)
         try:
             yield from (future.result() for future in ahead(futures, 2 * self._jobs))
         except BrokenExecutor as error:
@@ -55,25 +58,38 @@ class LocalExecutor:
             self._pool.shutdown(kill_workers=True)
             self._pool = None
 
-    def _workers(self) -> Any:
-        if self._pool is None:
-            # Unlike multiprocessing, loky needs no `__main__` guard in a script that calls archrel.run().
-            from loky import ProcessPoolExecutor
-
-            self._pool = ProcessPoolExecutor(self._jobs, env=_WORKER_ENVIRONMENT)
-        return self._pool
-
 
 @contextmanager
-def open_executor(jobs: int | None = None, cluster: str | None = None) -> Iterator[Executor]:
-    from loky import cpu_count
+def open_executor(
+    jobs: int | None = None,
+    cluster: str | None = None,
+    *,
+    scratch: Path | None = None,
+    memory: int | None = None,
+) -> Iterator[Executor]:
+    """`scratch` is a folder that a cluster's workers share (default: here); `memory` is the run's, in bytes."""
+    if cluster is not None:
+        from .cluster import open_cluster
 
-    with TemporaryDirectory(prefix="archrel-") as scratch:
-        executor = LocalExecutor(jobs or cpu_count(), Path(scratch))
+        with open_cluster(cluster, scratch or Path()) as remote:
+            yield remote
+        return
+    with TemporaryDirectory(prefix="archrel-", ignore_cleanup_errors=True) as folder:
+        executor = LocalExecutor(jobs or default_jobs(memory), Path(folder))
         try:
             yield executor
         finally:
             executor.close()
+
+
+def default_jobs(memory: int | None = None) -> int:
+    """One for each core, as far as the memory goes."""
+    from loky import cpu_count
+
+    from ..config.settings import ResourceSettings
+
+    spare = (memory or ResourceSettings().memory) - _PARENT_BYTES
+    return max(1, min(int(cpu_count()), spare // _WORKER_BYTES))
 
 
 def ahead(lazy: Iterator[Item], count: int) -> Iterator[Item]:
@@ -97,10 +113,20 @@ def batches(items: Iterable[Item], cost: Callable[[Item], float], budget: float)
     return done
 
 
-def _work_with(work: Callable[[Item, Any], Outcome], item: Item, shared_file: Path) -> Outcome:
-    return work(item, _unpickled(shared_file))
+def write_shared(path: Path, shared: object) -> None:
+    """In a file, it reaches each worker once, also one that takes a dead worker's place."""
+    try:
+        path.write_bytes(pickle.dumps(shared, pickle.HIGHEST_PROTOCOL))
+    except OSError as error:
+        raise MeasurementError(
+            f"Cannot write in {path.parent}: {error.strerror}. Free some space."
+        ) from error
 
 
 @lru_cache(maxsize=1)
-def _unpickled(path: Path) -> Any:
+def read_shared(path: Path) -> Any:
     return pickle.loads(path.read_bytes())
+
+
+def _work_with(work: Callable[[Item, Any], Outcome], item: Item, shared_file: Path) -> Outcome:
+    return work(item, read_shared(shared_file))

@@ -1,0 +1,88 @@
+"""Starts local workers that end with their parent, leave Ctrl-C to it, and import nothing from here.
+
+The current folder may be one of the inputs, and a `signal.py` in it must never run.
+"""
+
+import os
+import shutil
+import signal
+import sys
+import sysconfig
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from multiprocessing import resource_tracker
+from pathlib import Path
+from typing import Any
+
+_WATCH_SECONDS = 0.2
+
+
+def start_pool(jobs: int, scratch: Path) -> Any:
+    """If the parent is killed, the workers remove `scratch`."""
+    # Unlike multiprocessing, loky needs no `__main__` guard in a script that calls archrel.run().
+    from loky import ProcessPoolExecutor
+
+    module_path = _elsewhere(sys.path)
+    # loky starts workers with `python -m` and its trackers with `python -c`; both would look here first.
+    safe = {
+        "PYTHONSAFEPATH": "1",
+        "PYTHONPATH": os.pathsep.join(_elsewhere(os.environ.get("PYTHONPATH", "").split(os.pathsep))),
+    }
+    # Workers do no linear algebra, and a thread pool in each would only cost memory.
+    environment = safe | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    with _inherited(safe, module_path):
+        resource_tracker.ensure_running()  # now, since starting it unblocks SIGINT
+        pool = ProcessPoolExecutor(
+            jobs, env=environment, initializer=_settle, initargs=(os.getpid(), module_path, scratch)
+        )
+        # Workers inherit the mask, which covers them until they have started far enough to ignore it.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            try:
+                pool.submit(int)  # the first task starts them all
+            finally:
+                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        except BaseException:
+            pool.shutdown(kill_workers=True)
+            raise
+    return pool
+
+
+def _elsewhere(folders: list[str]) -> list[str]:
+    """Less the current folder, unless Python or archrel itself is installed in it."""
+    homes = [*sysconfig.get_paths().values(), Path(__file__).parents[2]]
+    here = {Path.cwd()} - {Path(home).resolve() for home in homes}
+    return [str(Path(folder).absolute()) for folder in folders if Path(folder).resolve() not in here]
+
+
+@contextmanager
+def _inherited(variables: dict[str, str], module_path: list[str]) -> Iterator[None]:
+    """What processes that start meanwhile take over from this one."""
+    old_variables, old_path = {name: os.environ.get(name) for name in variables}, sys.path
+    os.environ.update(variables)
+    sys.path = module_path
+    try:
+        yield
+    finally:
+        sys.path = old_path
+        for name, value in old_variables.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
+
+
+def _settle(parent: int, module_path: list[str], scratch: Path) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+    sys.path = module_path  # loky replaces a worker that has grown, and gives that one the parent's
+    threading.Thread(target=_end_with, args=(parent, scratch), daemon=True).start()
+
+
+def _end_with(parent: int, scratch: Path) -> None:
+    while os.getppid() == parent:
+        time.sleep(_WATCH_SECONDS)
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(1)
