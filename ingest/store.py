@@ -22,7 +22,7 @@ from .problems import Problem
 from .progress import Progress, silent
 from .rows import storable
 
-# 1: the first. A new format adds a line here, and sql/migrations/N.sql to get there from the one before.
+# 1: the first. A new format adds a line here, a migration, and a database to tests/formats/.
 FORMAT = 1
 
 

@@ -114,7 +114,9 @@ def test_a_profile_of_another_build_is_refused(tmp_path, other):
 def test_cpp_names_are_demangled_and_clones_folded(tmp_path):
     source = """
         volatile int sink;
-        namespace shop { struct Cart { int n; __attribute__((noinline)) Cart(); int add(int); int add(double); }; }
+        namespace shop {
+            struct Cart { int n; __attribute__((noinline)) Cart(); int add(int); int add(double); };
+        }
         shop::Cart::Cart() : n(sink) {}
         __attribute__((noinline)) int shop::Cart::add(int k) { return n += k; }
         __attribute__((noinline)) int shop::Cart::add(double k) { return n += k; }

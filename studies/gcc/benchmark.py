@@ -1,0 +1,67 @@
+"""Times `archrel run` on the GCC corpus beside gprof and bare decompression, all on the same cores.
+
+    python studies/gcc/benchmark.py WORK
+
+gprof is timed on a seeded sample of the profiles, already decompressed, and scaled up to all of them.
+"""
+
+import random
+import re
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import corpus
+import duckdb
+import zstandard
+from timing import CORES, cost_of_run, seconds_on_all_cores, seconds_to_decompress
+
+REPEATS = 3
+GPROF_SAMPLE = 10 * CORES  # profiles of each program
+
+
+def seconds_of_gprof(work: Path, db: Path, scratch: Path) -> float:
+    with duckdb.connect(db, read_only=True) as connection:
+        profiles = connection.sql(
+            "SELECT program, list(path ORDER BY path) FROM processes GROUP BY 1"
+        ).fetchall()
+    total = 0.0
+    for program, paths in profiles:
+        commands = []
+        for number, path in enumerate(random.Random(0).sample(paths, GPROF_SAMPLE)):
+            plain = scratch / f"gmon.{number}"
+            plain.write_bytes(zstandard.decompress(Path(path).read_bytes()))
+            commands.append(["gprof", "-b", "-q", work / corpus.BUILD / "gcc" / program, plain])
+        total += seconds_on_all_cores(commands) * len(paths) / GPROF_SAMPLE
+    return total
+
+
+def main() -> None:
+    work = corpus.work_folder(__doc__)
+    profiles = sorted((work / "profiles").rglob("gmon.out.*"))
+    without_history = work / "no-history.toml"
+    without_history.write_text(re.sub(r"(?m)^paths = .*$", "", (work / "archrel.toml").read_text()))
+    arguments = {
+        "with history": corpus.inputs(work),
+        "without": [*corpus.inputs(work)[:-1], str(without_history)],
+    }
+
+    seconds_to_decompress(profiles)  # so that every contender finds the files in memory
+    bare = median(seconds_to_decompress(profiles) for _ in range(REPEATS))
+    costs = {}
+    for name, given in arguments.items():
+        runs = [cost_of_run(given, work / "benchmark") for _ in range(REPEATS)]
+        costs[name] = sorted(runs, key=lambda cost: cost.seconds)[REPEATS // 2]
+    with TemporaryDirectory() as scratch:
+        gprof = seconds_of_gprof(work, work / "benchmark/archrel.duckdb", Path(scratch))
+
+    print(f"{len(profiles):,} profiles on {CORES} cores; medians of {REPEATS}")
+    print(f"zstd -t: {bare:.1f} s")
+    print(f"gprof, once for each profile: {gprof:,.0f} s")
+    for name, cost in costs.items():
+        ratios = f"{gprof / cost.seconds:.0f} times faster than gprof, {cost.seconds / bare:.1f} times zstd"
+        print(f"archrel run, {name}: {cost}; {ratios}")
+
+
+if __name__ == "__main__":
+    main()
