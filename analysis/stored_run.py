@@ -14,8 +14,11 @@ from ..model.architecture import Model
 from ..model.calibration import calibrate
 from ..model.styles import with_groups
 from .answer import stored_result
+from .diff import Diff, diff
 from .measured import measure
 from .result import Result
+from .run_growth import ComponentGrowth, component_growth, with_growth
+from .trend import Trend, trend
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -37,6 +40,18 @@ class StoredRun:
 
     def result(self) -> Result:
         return stored_result(self.store)
+
+    def trend(self, last: int | None = None) -> Trend:
+        """Over all the runs in the database, or the `last` few."""
+        return trend(self.store, last)
+
+    def diff(self, before: str | None = None, after: str | None = None) -> Diff:
+        """By default `after` is this run, and `before` is the one before `after`."""
+        return diff(self.store, before, after)
+
+    def growth(self) -> list[ComponentGrowth]:
+        """Each failing component's first failures and growth curve, over the runs up to this one."""
+        return component_growth(self.store)
 
     def sql(self, query: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
         """The answer to a query on the public views, with `?` for each parameter."""
@@ -61,14 +76,17 @@ class StoredRun:
         return graph
 
     def model(self) -> Model:
-        """The measured chain with the papers' failure probabilities: it solves to the run's own figures."""
+        """The measured chain with the papers' failure probabilities: it solves to the run's own figures.
+
+        Components have the growth curves that the runs so far give them.
+        """
         model = measure(self.store).model()
         if model is None:
             raise MeasurementError(
                 f"The run '{self.label}' has no chain, as its inputs show no moves between components. "
                 "Give it call graphs (-pg), an ordered block trace, or block counts with the sources."
             )
-        return model
+        return with_growth(model, self.store)
 
     def calibrated_model(self) -> Model:
         """With hazards scaled by one factor to meet the observed figure, and then the settings' groups."""
