@@ -44,6 +44,7 @@ def with_coverage(result: Result, measured: Measured, store: Store) -> Result:
     if not covered:
         return result
     model = _reliability(list(covered.values()))
+    failure = model.failure_probability if model else None
     explained = store.value("SELECT explained / entries FROM run_source_calls")
     summary = CoverageSummary(
         unit=unit_of(store) or "",
@@ -51,13 +52,13 @@ def with_coverage(result: Result, measured: Measured, store: Store) -> Result:
         covered=sum(component.covered for component in covered.values()),
         fault_density=store.settings().model.fault_density,
         faults=sum(component.faults or 0 for component in covered.values()),
-        bottleneck=model and model.bottleneck,
+        bottleneck=model.bottleneck if model else None,
         entries_explained=explained,
     )
     return replace(
         result,
         coverage=summary,
-        failure_probability=replace(result.failure_probability, coverage=model and model.failure_probability),
+        failure_probability=replace(result.failure_probability, coverage=failure),
         components=[_with_figures(c, covered.get(c.name), measured) for c in result.components],
     )
 
@@ -87,7 +88,7 @@ def covered_components(measured: Measured, store: Store) -> list[CoveredComponen
 def sweep_density(
     components: list[CoveredComponent], key: str, densities: Sequence[float], given: Sequence[str]
 ) -> list[SweepPoint]:
-    """`key` is `fault_density`, which spares the components whose faults are `given`, or `NAME.fault_density`."""
+    """`key` is `NAME.fault_density`, or `fault_density` for all components whose faults are not `given`."""
     name, _, field = key.rpartition(".")
     sized = {component.name for component in components if component.lines}
     if field != DENSITY:

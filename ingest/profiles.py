@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from . import compression
 from .coverage.catalog import LayoutCatalog
 from .coverage.readings import Readings
 from .input_file import InputFile, guarded, only, read_records
@@ -16,7 +17,7 @@ from .reader import Role
 from .readers import gmon
 from .records import CallReport, Stack, Syscalls
 from .rows import Rows
-from .source import Source, plain_name
+from .source import Source
 from .symbols.directory import Directory
 from .symbols.lookup import Lookup
 from .symbols.program import MappedProfile
@@ -75,16 +76,19 @@ def read_tests(tests: list[FilesOfTest], knowledge: Knowledge) -> Parcel:
 def _each_measurement_once(files: list[InputFile], problems: list[Problem]) -> list[InputFile]:
     """Links to one file, a packed copy of it, gprof's sum of profiles and its report all tell it again."""
     distinct = {file.stamp: file for file in reversed(files)}.values()
-    by_name = (
-        {Path(f.path).with_name(plain_name(Path(f.path))): f for f in distinct} if len(files) > 1 else {}
-    )
-    kept = list(reversed(by_name.values() or distinct))
+    kept = list(reversed({_unpacked_path(file): file for file in distinct}.values()))
     if any(file.reader is gmon.READER and not _is_sum(file) for file in kept):
         kept = [f for f in kept if f.role is not Role.CALLS or (f.reader is gmon.READER and not _is_sum(f))]
     message = "It is passed over, since another file of its test holds the same measurement."
     paths = {file.path for file in kept}
     problems += (Problem(f.path, None, "note", "duplicate", message) for f in files if f.path not in paths)
     return kept
+
+
+def _unpacked_path(file: InputFile) -> str:
+    """Without a Path, which for the many files of a test would cost as much as reading them."""
+    stem, dot, suffix = file.path.rpartition(".")
+    return stem if dot + suffix.lower() in compression.SUFFIXES else file.path
 
 
 def _is_sum(file: InputFile) -> bool:

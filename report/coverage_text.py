@@ -29,7 +29,8 @@ def coverage_sentence(result: Result) -> str:
     coverage, failure = result.coverage, result.failure_probability.coverage
     if coverage is None:
         return ""
-    share = f"The suite covers {percent(coverage.covered / coverage.units)} of {coverage.units:,} {coverage.unit}."
+    covered = percent(coverage.covered / coverage.units)
+    share = f"The suite covers {covered} of {coverage.units:,} {coverage.unit}."
     if failure is None:
         return share
     most = f"; most at risk in {coverage.bottleneck}" if coverage.bottleneck else ""
@@ -46,7 +47,7 @@ def chain_sentence(result: Result) -> str:
         sentences.append(f"Direct calls in the sources explain {share} of function entries.")
     if order and order.p_value < _SIGNIFICANT:
         sentences.append(
-            f"In the traces, the next state depends on the previous one too (p = {figure(order.p_value, 2)}): "
+            f"In the traces, a state depends on the last but one too (p = {figure(order.p_value, 2)}): "
             f"a first-order chain misplaces {percent(order.misplaced_share)} of transfers."
         )
     elif order:
@@ -63,7 +64,8 @@ def coverage_text(result: Result, components: list[CoveredComponent], top: int) 
     yield plain(coverage_sentence(result), "bold")
     yield from filter(None, (time_sentence(result), chain_sentence(result)))
     if result.timing and result.timing.basis == "test-times":
-        yield f"One execution of a {'line' if unit == 'lines' else 'block'} takes {figure(result.timing.seconds_per_block)} s."
+        executed = "line" if unit == "lines" else "block"
+        yield f"One execution of a {executed} takes {figure(result.timing.seconds_per_block)} s."
     yield ""
     yield table(
         ["component", "length", unit, "covered", "seconds/run", "reached", "faults", "mean value"],
@@ -78,13 +80,11 @@ def coverage_text(result: Result, components: list[CoveredComponent], top: int) 
     )
     if hidden := len(components) - len(shown):
         yield plain(f"{counted(hidden, 'more component')}: see --top.", "dim")
-    yield plain(
-        f"Faults are assumed ({figure(result.coverage.fault_density)} per 1,000 lines, or as the settings give), "
-        "not measured: trust the order more than the figures."
-        if result.failure_probability.coverage is not None
-        else "No test has a time, so there are no curves and no coverage reliability.",
-        "dim",
-    )
+    if result.failure_probability.coverage is None:
+        yield plain("No test has a time, so there are no curves and no coverage reliability.", "dim")
+    else:
+        assumed = f"{figure(result.coverage.fault_density)} per 1,000 lines, or as the settings give"
+        yield plain(f"Faults are assumed ({assumed}): trust the order more than the figures.", "dim")
 
 
 def sweep_text(key: str, points: list[SweepPoint]) -> RenderableType:

@@ -67,19 +67,25 @@ def _respellings(counted: dict[str, set[str]], known: dict[str, set[str]]) -> di
     namesakes = defaultdict(list)
     for path in sorted({*known, *filter(is_absolute, counted)}):
         namesakes[path.rpartition("/")[2]].append(path)
-    same = {}
+    same: dict[str, str] = {}
     for path in sorted(counted.keys() - known.keys(), key=lambda path: (not is_absolute(path), path)):
         others = [other for other in namesakes[path.rpartition("/")[2]] if other != path]
         fits = (
             [] if is_absolute(path) else [other for other in others if ends_with(other, without_dots(path))]
         )
         if len({same.get(other, other) for other in fits}) != 1:
-            names = counted[path] - {"main"} or counted[path]
             candidates = fits or [other for other in others if other not in counted]
-            fits = [other for other in candidates if 2 * len(names & known.get(other, set())) > len(names)]
+            fits = [other for other in candidates if _are_alike(counted[path], known.get(other, set()))]
         if len(targets := {same.get(other, other) for other in fits}) == 1:
             same[path] = targets.pop()
     return same
+
+
+def _are_alike(names: set[str], others: set[str]) -> bool:
+    """Either tool can lack functions, such as the inlined ones. A shared `main` counts only if it is all."""
+    if names != {"main"}:
+        names, others = names - {"main"}, others - {"main"}
+    return 2 * len(names & others) > min(len(names), len(others))
 
 
 class FunctionIds:
@@ -97,7 +103,7 @@ class FunctionIds:
         self._next_id = max(known, default=-1) + 1
         self._ids: defaultdict[tuple[str, str], dict[str, int]] = defaultdict(dict)
         self.added: list[tuple[int, Function, int | None]] = []  # id, function, first line
-        self.placed: dict[int, str] = {}  # the path of a known function that had none
+        self.placed: dict[int, str] = {}  # the path of a known function that had none, or a wrong one
         homes = defaultdict(set)
         for each in counted:
             for path, name in each.functions():
@@ -105,8 +111,11 @@ class FunctionIds:
         self._paths_with_functions = {path for paths in homes.values() for path in paths}
         taken = set(known.values())
         for function_id, (program, path, name) in known.items():
-            if path == UNKNOWN and len(homes[name]) == 1 and (program, min(homes[name]), name) not in taken:
+            # nm gives the file of a function's first instruction, which can be inlined from another.
+            is_misplaced = path == UNKNOWN or (path in self._paths_with_functions and path not in homes[name])
+            if is_misplaced and len(homes[name]) == 1 and (program, min(homes[name]), name) not in taken:
                 path = self.placed[function_id] = min(homes[name])
+                taken.add(Function(program, path, name))
             self._ids[path, name][program] = function_id
         self._programs_in = _names_by_path((f.path, f.program) for f in known.values())
 

@@ -38,7 +38,7 @@ class Readings:
     def add_file(
         self, records: list[object], source: Source, catalog: LayoutCatalog, owner: str, *, is_sure: bool
     ) -> None:
-        """`owner` is the test of the file's place. If that `is_sure`, it wins over a sole name in the file."""
+        """`owner` is the test of the file's place. If `is_sure`, it wins over a sole name in the file."""
         resolved = [_sparse(counts) for record in records for counts in catalog.resolve(record, source)]
         orders = {record.test: record for record in records if isinstance(record, FileOrder)}
         path, names = str(source.path), {each.test for each in resolved}
@@ -68,7 +68,7 @@ class _Sparse:
 
 
 def _digest(counts: _Sparse, source: Source) -> bytes | None:
-    """ATAC rewrites a trace as it compresses it, so a kept one repeats its tests. A child's ends in its PID."""
+    """An ATAC trace kept from before compression repeats its tests. A child's, named by PID, does not."""
     if counts.layout.origin != "atac" or source.name.rpartition(".")[2].isdigit():
         return None
     return hashlib.sha256(counts.slots.tobytes() + counts.counts.tobytes()).digest()

@@ -1,4 +1,4 @@
-"""Finds the readings that only repeat others. Each takes (test id, reading) pairs, and yields their places."""
+"""Finds the places, among (test id, reading) pairs, of those that only repeat others."""
 
 from collections import defaultdict
 from collections.abc import Iterator

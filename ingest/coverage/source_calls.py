@@ -104,7 +104,7 @@ class _Code:
         return slots
 
     def _blocks(self, file: int, call: Call) -> list[int]:
-        """With columns, the smallest around it. Otherwise its line's, and of those the ones that end in calls."""
+        """With columns, the smallest around it. Otherwise those of its line, or the calls among them."""
         spans = self._spans[file, call.line]
         around = [
             ((last_line - line, last_column - column), block)

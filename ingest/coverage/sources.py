@@ -17,7 +17,7 @@ class SourceFinder:
         self._found, self._counted = _by_name(among_inputs), _by_name(counted)
 
     def text(self, path: str, last_line: int) -> str | None:
-        """That of the recorded path, or else of the input that ends most like it. A shorter file is another."""
+        """From the recorded path, or else the input that ends most like it. One too short is another."""
         for candidate in [path] * is_absolute(path) + self._namesakes(path):
             with suppress(OSError, ValueError):
                 if os.path.isfile(candidate) and 0 < Path(candidate).stat().st_size <= _LARGEST_BYTES:  # noqa: PTH113

@@ -83,7 +83,7 @@ class CountStage:
                 self._slot_count += slot_starts(layout)[-1]
 
     def _test_id(self, reading: Reading) -> int:
-        """A test that only counts speak of gets its id here, so a file of named tests adds none of its own."""
+        """A test that only counts speak of gets its id here, so a trace of named tests is no test itself."""
         name = reading.test
         if reading.is_named_by_file and name not in self._test_ids:
             is_numbered = self._layouts[reading.layout_key].origin == "atac"
@@ -134,7 +134,7 @@ class CountStage:
 def _with_unused(
     counted: set[str], unused: Iterable[str], found: dict[str, Identified]
 ) -> dict[str, Identified]:
-    """An unused layout with no source of its own is of another build, and its blocks would never be covered."""
+    """An unused layout with no source of its own is of another build, whose blocks no test could cover."""
     layouts = {key: found[key] for key in sorted(counted, key=lambda key: (found[key].paths, key))}
     paths = {path for each in layouts.values() for path in each.own_paths()}
     for key in unused:

@@ -14,7 +14,7 @@ CREATE OR REPLACE TEMP TABLE staged_blocks (layout_id INTEGER, slot INTEGER, fun
 CREATE OR REPLACE TEMP TABLE staged_lines (layout_id INTEGER, slot INTEGER, path_id INTEGER, line INTEGER);
 CREATE OR REPLACE TEMP TABLE staged_entries (layout_id INTEGER, slot INTEGER, function_id INTEGER);
 
--- The file of a function whose symbol has none.
+-- The file of a function whose symbol has none, or a wrong one.
 CREATE OR REPLACE TEMP TABLE staged_homes (function_id INTEGER, path VARCHAR);
 
 -- What an ordered trace tells, by path_id: a pair or triple of blocks in a row, or a process's first and last.

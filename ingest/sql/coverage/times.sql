@@ -50,8 +50,8 @@ SELECT store.shown_run(), file_id, nanoseconds FROM sampled WHERE (SELECT basis 
 UNION ALL
 -- Profiled tests without counts are taken to have run like those with.
 SELECT store.shown_run(), file_id,
-    round(1e9 * seconds_per_block * sum(executions) * (SELECT count(*) FROM run_tests WHERE profiled)
-        / (SELECT count(*) FROM counted_tests))::HUGEINT
+    least(9e18, 1e9 * seconds_per_block * sum(executions) * (SELECT count(*) FROM run_tests WHERE profiled)
+        / (SELECT count(*) FROM counted_tests))::BIGINT
 FROM run_file_counts, run_timing
 WHERE basis = 'test-times' AND executions > 0
 GROUP BY file_id, seconds_per_block
