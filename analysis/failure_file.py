@@ -34,6 +34,7 @@ _HEADINGS = {
 }
 _ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings}
 _MOST_FAILURES = 1e12
+_LARGEST = 1e30
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,8 @@ def _rows_by_component(text: str) -> dict[str, list[_Row]]:
         if negative := [role for role, number in numbers.items() if number < 0]:
             advice = "For time without a failure at the end, use --end-time."
             raise InputError("bad-row", f"The {negative[0]} is negative. {advice}", line)
+        if any(number and not 1 / _LARGEST < number < _LARGEST for number in numbers.values()):
+            raise InputError("bad-row", "A number is beyond 1e-30 to 1e30. Use another unit.", line)
         rows.setdefault(name, []).append(_Row(line, numbers))
     return rows
 
@@ -122,6 +125,8 @@ def _check_columns(sheet: Sheet, roles: list[str | None]) -> None:
 
 
 def _fitted(sheet: Sheet, line: int, row: list[str]) -> list[str]:
+    if any(cell.casefold().rstrip(":") in ("total", "grand total") for cell in row):
+        raise InputError("bad-row", "A row of totals would be counted as data. Remove it.", line)
     if not any(row[len(sheet.columns) :]):
         return row
     if (
@@ -139,8 +144,6 @@ def _timed(rows: list[_Row]) -> list[tuple[float, _Row]]:
     if "time" in rows[0].numbers:
         return sorted(((row.numbers["time"], row) for row in rows), key=lambda timed: timed[0])
     times = list(accumulate(row.numbers["interval"] for row in rows))
-    if not np.isfinite(times[-1]):
-        raise InputError("bad-row", "The intervals are too large to add up. Use a larger unit.")
     return list(zip(times, rows, strict=True))
 
 
@@ -148,7 +151,7 @@ def _failures(rows: list[_Row], end_time: float | None) -> FailureData:
     timed = _timed(rows)
     last, last_row = timed[-1]
     if end_time is not None:
-        if not last * (1 - 1e-12) <= end_time < np.inf:
+        if not last * (1 - 1e-12) <= end_time < _LARGEST:
             message = f"--end-time {end_time:g} must be finite and not before this row's time, {last:g}."
             raise InputError("bad-end", message, last_row.line)
         end_time = max(end_time, last)

@@ -48,7 +48,7 @@ def allocate(
         model = changed(source.model(calibrated=False), changes)
     else:
         from ..analysis.questions import allocation_baseline, stored_form
-        from ..analysis.stored_coverage import order_of_run
+        from ..analysis.stored_fits import order_of_run
 
         with source.open() as stored:
             baseline = allocation_baseline(stored, second_order=not first_order, changed=bool(changes))

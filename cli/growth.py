@@ -42,7 +42,7 @@ def growth(
     elif end_time is not None or lines is not None:
         raise UsageError("--end-time and --lines are for a CSV file. A stored run has its own.")
     else:
-        from ..analysis.stored_coverage import growth_of_run
+        from ..analysis.stored_fits import growth_of_run
 
         with source.open() as stored:
             answers = growth_of_run(stored, fault_density)

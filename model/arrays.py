@@ -7,6 +7,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
+LARGEST = 1e100  # of any amount, so that products of them are still floats
+
 
 def hazard_of(failure_probability: ArrayLike) -> Floats:
     """-ln(1 - p), exact for tiny p and infinite at 1."""

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from ..errors import ModelError, did_you_mean
 from .architecture import ENDS, Model, Profile
+from .arrays import LARGEST
 
 _NAMES_SHOWN = 8
 
@@ -54,8 +55,9 @@ def _check_components(model: Model) -> None:
     for name, component in model.components.items():
         keys = ("components", name)
         _check_probability(component.failure_probability, (*keys, "failure_probability"))
-        amounts = {key: getattr(component, key) or 0 for key in ("seconds_per_visit", "penalty", "faults")}
-        _check_weights(amounts, keys)
+        for key in ("seconds_per_visit", "penalty", "faults"):
+            if (amount := getattr(component, key)) and not 1 / LARGEST <= amount <= LARGEST:
+                raise ModelKeyError((*keys, key), f"{amount:g} must be 0, or from 1e-100 to 1e100.")
         if component.recovery:
             for step in ("detection", "restart", "retry", "failover"):
                 _check_probability(getattr(component.recovery, step), (*keys, "recovery", step))

@@ -62,9 +62,9 @@ class Exposure:
         if least == math.inf:
             return math.inf, np.zeros_like(hazards)
         surviving = shares * np.exp(least - totals)
-        return float(
-            least - np.log1p(shares @ np.expm1(least - totals))
-        ), surviving @ gradients / surviving.sum()
+        kept = surviving.sum()
+        log_kept = np.log1p(shares @ np.expm1(least - totals)) if kept > 0.5 else np.log(kept)
+        return float(least - log_kept), surviving @ gradients / kept
 
     def state_hazards(self, hazards: Floats) -> tuple[Floats, list[NDArray[Any]]]:
         """Each state's hazard per execution, and the derivatives as (state, component, value) columns."""

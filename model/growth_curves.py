@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
+from .arrays import LARGEST, Floats
 
 PARAMETERS = {
     "goel_okumoto": ("a", "b"),  # a (1 - exp(-b t))
@@ -49,8 +49,10 @@ class Growth:
     @property
     def usable(self) -> bool:
         """Whether the present intensity is a positive number. Weibull's with c < 1 starts at infinity."""
+        if not all(1 / LARGEST <= value <= LARGEST for value in self.parameters.values()):
+            return False
         with np.errstate(all="ignore"):
-            return bool(0 < self.intensity_after(0.0) < np.inf)
+            return bool(self.tested <= LARGEST and 0 < self.intensity_after(0.0) < np.inf)
 
     @property
     def peak(self) -> float:

@@ -138,7 +138,9 @@ def _fit(name: str, data: FailureData) -> GrowthFit:
     shape = _Shape(name, data, power)
     log_rate, log_likelihood, rate_peaked = shape.best()
     growth = shape.growth(math.exp(log_rate))
-    if not (peaked and rate_peaked and all(0 < value < math.inf for value in growth.parameters.values())):
+    if not (
+        peaked and rate_peaked and all(1e-250 < value < math.inf for value in growth.parameters.values())
+    ):
         still_failing = (laplace_trend(data).statistic or 0) > -_SIGNIFICANT
         return GrowthFit(name, reason=_NO_GROWTH if still_failing else "its likelihood has no maximum")
     return GrowthFit(name, growth, log_likelihood)

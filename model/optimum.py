@@ -42,7 +42,7 @@ def least_time(effort: Effort, shortfall: Shortfall) -> Optimum:
         return _without_poor_starters(effort, shortfall, _Search(effort, shortfall, everyone).run())
     best = Optimum(np.zeros(len(everyone)), math.inf, math.inf)
     for allowed in _choices(effort, everyone):
-        outlay = effort.times(allowed * _LEAST_GAIN)[0].sum()
+        outlay = effort.times(np.where(allowed, _LEAST_GAIN, 0.0))[0].sum()
         if outlay < best.time and (search := _Search(effort, shortfall, allowed)).feasible:
             best = min(best, search.run(), key=lambda found: found.time)
     return best

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..errors import ModelError
 from .architecture import END, ENDS, Model, Rows
+from .arrays import LARGEST
 from .chain import build_chain, reachable, successors_of
 from .checks import ModelKeyError, check, listed
 from .elimination import Elimination
 from .states import execution_of
+from .usage import check_visits
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,8 @@ class SteadyState:
 
     @property
     def mean_seconds_between_failures(self) -> float | None:
-        return 1 / self.failures_per_second if self.failures_per_second else None
+        rate = self.failures_per_second
+        return 1 / rate if rate and rate > 1 / LARGEST**2 else None
 
 
 def steady_state(model: Model) -> SteadyState:
@@ -49,7 +54,9 @@ def _transfers(model: Model) -> list[tuple[str, float, bool, float]]:
     anchor = _recurring_state(model)
     cycle = model if anchor is None else _cut_at(model, anchor)
     chain = build_chain(replace(cycle, continuous=False))
-    visits = Elimination(chain, chain.probability).visits(chain.start)
+    with np.errstate(all="ignore"):
+        visits = Elimination(chain, chain.probability).visits(chain.start)
+    check_visits(visits)
     frequencies = (visits[chain.source] * chain.probability / visits.sum()).tolist()
     failures = [
         model.transition_failures.get(source, {}).get(anchor if anchor and target == END else target, 0.0)

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import ModelError
-from .arrays import Floats, hazard_of
+from .arrays import LARGEST, Floats, hazard_of
 from .chain import Chain
 from .elimination import Elimination
 
 _ROUNDING = 64 * np.finfo(float).eps
-_MOST_VISITS = 1e150  # their square must still be a float
 
 
 @dataclass(frozen=True)
@@ -31,13 +30,17 @@ class Usage:
             return np.asarray(first - np.log1p(spread / 2))
 
 
+def check_visits(visits: Floats) -> None:
+    if not visits.max() < LARGEST:
+        raise ModelError("A state would be visited over 1e100 times. Check the weights that lead out of it.")
+
+
 def measure_usage(chain: Chain) -> Usage:
     with np.errstate(all="ignore"):
         elimination = Elimination(chain, chain.probability)
         visits = elimination.visits(chain.start)
         inverse, returns = elimination.inverse()
-    if not (visits.max() < _MOST_VISITS and returns.max() < _MOST_VISITS):
-        raise ModelError("A run would make over 1e150 transfers. Check the weights that lead to END.")
+    check_visits(visits + returns)
     # Visits are 0, or else geometric with mean 1 + returns. The gap is 0 where the state is always reached.
     gap = 1 + returns - visits
     variance = visits * (returns + np.where(gap > _ROUNDING * visits, gap, 0))

@@ -49,6 +49,7 @@ def test_coverage(tmp_path, values):
     ("content", "message"),
     [
         ("1\n2\n", "Add a heading row"),
+        ("no,interval\n1,2\n2,3\nTotal,5\n", "f.csv:4: A row of totals"),
         ("interval\n", "f.csv:1: There are no rows"),
         ("interval\n1\nsoon\n", "f.csv:3: 'soon' is not a number"),
         ("interval\n1\n-2\n", "f.csv:3: The interval is negative"),

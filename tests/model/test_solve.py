@@ -156,7 +156,7 @@ def test_trapped_states_are_named():
 
 
 def test_visits_beyond_floats_are_refused():
-    with pytest.raises(ModelError, match="1e150"):
+    with pytest.raises(ModelError, match="1e100"):
         solve(loop(0, stay=1e200))
 
 
