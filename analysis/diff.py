@@ -178,7 +178,8 @@ def _less(one: float | None, other: float | None) -> float | None:
 
 def _changed_tests(store: Store, label_a: str, label_b: str) -> list[ChangedTest]:
     changed = store.rows(
-        """SELECT test, a.verdict, b.verdict, test IN (SELECT test FROM history.flaky_tests WHERE run IN ($1, $2))
+        """SELECT test, a.verdict, b.verdict,
+            test IN (SELECT test FROM history.flaky_tests WHERE run IN ($1, $2))
         FROM (FROM history.tests WHERE run = $1) AS a
         FULL JOIN (FROM history.tests WHERE run = $2) AS b USING (test)
         WHERE coalesce(a.verdict = 'fail', false) != coalesce(b.verdict = 'fail', false)

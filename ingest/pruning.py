@@ -90,5 +90,5 @@ def _drop_detail(store: Store, run_ids: list[int]) -> None:
         store.connection.execute("UPDATE store.runs SET pruned = true WHERE run_id = ?", [run_id])
     for table in ("changes", "change_files"):
         store.connection.execute(
-            f"""DELETE FROM store.{table} WHERE change_id NOT IN (SELECT change_id FROM store.seen_changes)"""
+            f"DELETE FROM store.{table} WHERE change_id NOT IN (SELECT change_id FROM store.seen_changes)"
         )

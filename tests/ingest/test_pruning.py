@@ -9,7 +9,7 @@ from nights import Nights, suite
 from support import cli, write
 
 OWN = """CREATE TYPE mood AS ENUM ('good', 'bad'); CREATE SEQUENCE ids START 5;
-    CREATE TABLE owners (id INTEGER PRIMARY KEY DEFAULT nextval('ids'), test_id INTEGER, run_id INTEGER, m mood);
+    CREATE TABLE owners (id INT PRIMARY KEY DEFAULT nextval('ids'), test_id INT, run_id INT, m mood);
     CREATE TABLE duties (owner INTEGER REFERENCES owners, twice AS (owner * 2));
     INSERT INTO owners (test_id, run_id, m) VALUES (0, 1, 'good'); INSERT INTO duties VALUES (5);
     CREATE VIEW mine AS FROM tests, duties; COMMENT ON TABLE owners IS 'Mine';
