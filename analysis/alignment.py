@@ -1,7 +1,7 @@
 """Lines up the source files of a workload with those of a stored run."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..ingest.paths import UNKNOWN, is_absolute
@@ -25,7 +25,7 @@ def align_files(workload: Sequence[File], stored: Sequence[File]) -> dict[int, F
     known = [file for file in workload if file.path != UNKNOWN]
     votes = Counter(root for file in known for root, tail in _splits(file.path) if root and tail in by_name)
     root = min(votes, key=lambda root: (-votes[root], len(root), root), default="")
-    surest_first = (
+    surest_first: tuple[Callable[[File], File | None], ...] = (
         lambda file: by_path.get(file.path),
         lambda file: by_name.get(file.path.removeprefix(root)),
         lambda file: by_name.get(file.name),

@@ -1,12 +1,12 @@
 """Gives a run's figures their 95% intervals. docs/accuracy.md has the method."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..ingest.store import Store
-from ..model.arrays import Floats, Indices, hazard_of, probability_of
+from ..model.arrays import Floats, hazard_of, probability_of
 from ..model.chain import build_chain
 from ..model.composite import CompositeChain
 from ..model.intervals import Batch, bound_without_failures, component_bounds, failure_interval, rounded
@@ -15,6 +15,8 @@ from .measured import Measured
 from .result import ComponentResult, Interval, Result
 
 _TESTS_PER_BATCH = 2000
+_BLAME = """(SELECT test_id, component, sum(weight ORDER BY weight) AS share
+    FROM run_attributions GROUP BY ALL)"""
 
 
 def with_intervals(result: Result, measured: Measured, store: Store) -> Result:
@@ -37,6 +39,8 @@ def with_intervals(result: Result, measured: Measured, store: Store) -> Result:
 
 def _bounded(component: ComponentResult, measured: Measured, ends: list[float]) -> ComponentResult:
     """No upper end is below the exact bound for a component that never failed."""
+    if measured.is_os(component.name):  # its figure is assumed, not measured
+        return component
     tests, failures, estimate = measured.judged, component.failures or 0.0, component.failure_probability
     per_test_low, per_test_high, times_low, times_high = ends
     component = replace(
@@ -65,7 +69,7 @@ def _modelled(result: Result, measured: Measured, observed: Interval) -> dict[st
     if result.transfers == "calls-only" or not estimates:
         return {}
     if not measured.failed:  # a model's chance of a failure is at most its expected number of them
-        return dict.fromkeys(estimates, observed)
+        return {name: Interval(p, p + (1 - p) * observed.high) for name, p in estimates.items()}
     scales = np.array([observed.low, observed.high]) * measured.judged / measured.failed
     solvers = {"composite": _composite, "hierarchical": _hierarchical}
     ends = {name: solvers[name](result, measured, scales) for name in estimates}
@@ -76,48 +80,51 @@ def _modelled(result: Result, measured: Measured, observed: Interval) -> dict[st
 
 
 def _hierarchical(result: Result, measured: Measured, scales: Floats) -> list[float]:
-    failing = [(c.visits, c.failure_probability) for c in result.components if c.failure_probability]
-    visits, failure = np.array([pair for pair in failing if pair[0]]).reshape(-1, 2).T
-    return [float(probability_of((visits * hazard_of(np.minimum(failure * s, 1))).sum())) for s in scales]
+    visits = {component.name: component.visits for component in result.components if component.visits}
+    hazards = hazard_of(_scaled(measured, list(visits), scales)) * list(visits.values())
+    return list(map(float, probability_of(hazards.sum(axis=1) + hazard_of(measured.os.failure_per_run))))
 
 
 def _composite(result: Result, measured: Measured, scales: Floats) -> list[float]:
     model = measured.model()
     assert model is not None
-    chain = build_chain(model)
-    failure = np.array([model.components[state].failure_probability for state in chain.states])
-    return [CompositeChain(chain, np.minimum(failure * s, 1)).failure_probability for s in scales]
+    chain, fixed = build_chain(model), model.os_failure_probability
+    ends = (CompositeChain(chain, failure) for failure in _scaled(measured, chain.states, scales))
+    return [fixed + (1 - fixed) * end.failure_probability for end in ends]
+
+
+def _scaled(measured: Measured, components: Sequence[str], scales: Floats) -> Floats:
+    """Failure probabilities per visit, a row for each scale. The operating system's is assumed, and stays."""
+    failure = np.array([measured.failure_probability(name) or 0.0 for name in components])
+    assumed = [measured.is_os(name) for name in components]
+    return np.where(assumed, failure, np.minimum(np.outer(scales, failure), 1))
 
 
 def _batches(store: Store, components: list[str]) -> Iterator[Batch]:
-    column = {name: index for index, name in enumerate(components)}
-    files = store.rows("SELECT file_id, component FROM run_files")
-    spare = len(components)  # takes the visits of all other components
-    column_of_file = np.full(max((file_id for file_id, _ in files), default=0) + 1, spare)
-    for file_id, component in files:
-        column_of_file[file_id] = column.get(component, spare)
-    judged, profiled = columns_of(
-        store,
-        "SELECT verdict IN ('pass', 'fail') AND left_out IS NULL, profiled FROM run_tests ORDER BY test_id",
+    """A test's id is its row, and a component's place in the list its column."""
+    store.connection.execute(
+        """CREATE OR REPLACE TEMP TABLE resampled AS
+        SELECT unnest($1::VARCHAR[]) AS component, unnest(range(len($1::VARCHAR[]))) AS place""",
+        [components],
     )
-
+    tests = (
+        "SELECT verdict IN ('pass', 'fail') AND left_out IS NULL, profiled FROM run_tests ORDER BY test_id"
+    )
+    judged, profiled = columns_of(store, tests)
     for first in range(0, len(judged), _TESTS_PER_BATCH):
-        last = min(first + _TESTS_PER_BATCH, len(judged))
-        within, shape = f"test_id >= {first} AND test_id < {last}", (last - first, spare + 1)
-        exposures = f"SELECT test_id, file_id, visits FROM run_exposures WHERE {within}"
-        tests, file_ids, visits = columns_of(store, exposures)
-        blame = np.zeros(shape)
-        shares = f"SELECT test_id, component, weight FROM run_attributions WHERE {within} ORDER BY ALL"
-        for test, component, weight in store.rows(shares):
-            blame[test - first, column.get(component, spare)] += weight
+        rows = slice(first, min(first + _TESTS_PER_BATCH, len(judged)))
         yield Batch(
-            judged[first:last],
-            profiled[first:last],
-            blame[:, :spare],
-            _summed(tests - first, column_of_file[file_ids], visits, shape)[:, :spare],
+            judged[rows],
+            profiled[rows],
+            _summed(store, "share", _BLAME, rows, len(components)),
+            _summed(store, "visits", "run_exposures JOIN run_files USING (file_id)", rows, len(components)),
         )
 
 
-def _summed(rows: Indices, columns: Indices, values: Floats, shape: tuple[int, int]) -> Floats:
-    cells = np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1])
-    return cells.reshape(shape).astype(float, copy=False)
+def _summed(store: Store, value: str, source: str, rows: slice, columns: int) -> Floats:
+    query = f"""SELECT (test_id - {rows.start})::BIGINT * {columns} + place, {value}::DOUBLE
+        FROM {source} JOIN resampled USING (component)
+        WHERE test_id >= {rows.start} AND test_id < {rows.stop}"""
+    cells, values = columns_of(store, query)
+    sums = np.bincount(cells, values, (rows.stop - rows.start) * columns)
+    return sums.astype(float, copy=False).reshape(-1, columns)

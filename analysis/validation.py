@@ -146,9 +146,13 @@ def keep(db: Path, validation: Validation, basis: Basis, resources: ResourceSett
 
 def _write(store: Store, validation: Validation, basis: Basis) -> None:
     store.delete_run(basis.run_id, ["validations", "calibration"])
-    shared = {"tests": validation.tests, "failures": validation.failures, "basis": basis.digest}
+    shared: dict[str, Any] = {
+        "tests": validation.tests,
+        "failures": validation.failures,
+        "basis": basis.digest,
+    }
     for score in validation.estimators:
-        figures = asdict(score) | shared | {"best": score.estimator == validation.best}
+        figures: dict[str, Any] = asdict(score) | shared | {"best": score.estimator == validation.best}
         bins = [
             {"estimator": score.estimator, "bin": number, **row}
             for number, row in enumerate(figures.pop("calibration"), 1)

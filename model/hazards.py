@@ -92,7 +92,7 @@ def _fit(cases: Cases, measure: Measure, usual: Floats) -> _Fit:
     ran, failing = totals > 0, exposure[np.flatnonzero(cases.failed)]
     if failing.shape[0] * failing.shape[1] <= _MOST_DENSE_CELLS:
         failing = failing.toarray()
-    files = max(np.count_nonzero(ran), 1)
+    files = max(int(ran.sum()), 1)
     prior_rate = constant * tests / files / np.where(ran, totals + _RARE * totals.sum() / files, 1)
     prior_failures = _STRENGTHS / files
     prior_exposure = prior_failures / prior_rate

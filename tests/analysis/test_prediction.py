@@ -146,3 +146,22 @@ def test_a_test_without_a_profile_gets_the_rate_of_its_like(trained, tmp_path):
 def test_a_workload_that_says_nothing_is_refused(trained, tmp_path, program, tests, message):
     outcome = predict(trained, program.lay_out(tmp_path, tests))
     assert (outcome.status, message in outcome.err) == (3, True)
+
+
+def lay_out_coverage(folder, tests):
+    for test, (_, files) in tests.items():
+        records = (f"SF:/src/{f}\nFN:1,{f[-3]}\nFNDA:4,{f[-3]}\nDA:1,4\nend_of_record\n" for f in files)
+        write(folder / test / "coverage.info", "".join(records))
+    if rows := "".join(f"{test},{verdict}\n" for test, (verdict, _) in tests.items() if verdict):
+        write(folder / "verdicts.csv", "test,verdict\n" + rows)
+    return folder
+
+
+def test_coverage_predicts_coverage_but_not_from_call_graphs(trained, tmp_path):
+    tests = {f"ok{n}": ("pass", ["core/a.c"]) for n in range(20)}
+    tests |= {f"bad{n}": ("fail", ["core/a.c", "lib/b.c"]) for n in range(8)}
+    stored = run(lay_out_coverage(tmp_path / "suite", tests))
+    field = lay_out_coverage(tmp_path / "field", {"use": (None, ["lib/b.c"])})  # its own root is /src/lib
+    prediction = predict(stored, field, "--json").json()
+    assert (prediction["failure_probability"] > 0.7, prediction["unreached_files"]) == (True, [])
+    assert "not of the stored run's kind" in predict(trained, field).err
