@@ -152,7 +152,7 @@ def compare(timeout: float) -> None:
         model = build(size, transfers)
         truth = in_sixty_digits(model) if build is call_graph else 1e-3 / (1 + 1e-3 - 1e-3 / transfers)
         outcomes = [measured(solver, model, timeout) for solver in solvers.values()]
-        cells = [o if isinstance(o, str) else f"{abs(o[0] / truth - 1):.0e}, {o[1]:.2f} s" for o in outcomes]
+        cells = [o if isinstance(o, str) else f"{abs(o[0] / truth - 1):.0e}, {o[1]:.3f} s" for o in outcomes]
         print(f"| {build.__name__} | {size} | {transfers:.0e} |", " | ".join(cells), "|", flush=True)
 
 
