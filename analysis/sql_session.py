@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +12,7 @@ import duckdb
 from ..config.settings import ResourceSettings, load_settings
 from ..errors import UsageError
 from ..ingest.database import CATALOG
+from ..ingest.interrupts import interruptible
 from ..ingest.progress import Progress, silent
 from ..ingest.rows import storable
 from ..ingest.store import Store, open_store
@@ -47,7 +48,14 @@ class Session:
         self.store = store
         self._label, self._resources, self._progress = label, resources, progress
 
-    def run(self, statement: Statement) -> duckdb.DuckDBPyRelation | None:
+    def run(self, script: Iterable[Statement], show: Callable[[duckdb.DuckDBPyRelation], None]) -> None:
+        """Hands each query's rows to `show`, and stops at the first statement that fails."""
+        with _blaming_the_query(), interruptible(self.store.connection):
+            for statement in script:
+                if (rows := self._execute(statement)) is not None:
+                    show(rows)
+
+    def _execute(self, statement: Statement) -> duckdb.DuckDBPyRelation | None:
         """A query's rows, which are computed as they are read; or None, after any other statement."""
         connection = self.store.connection
         if statements.would_download(statement.sql):
@@ -112,7 +120,7 @@ def open_session(db: Path, label: str | None = None, progress: Progress = silent
 
 
 @contextmanager
-def blaming_the_query() -> Iterator[None]:
+def _blaming_the_query() -> Iterator[None]:
     """Gives DuckDB's complaints about a user's statement as wrong usage."""
     try:
         yield

@@ -46,7 +46,7 @@ def sql(
 ) -> None:
     """Query a stored run with SQL. It never changes the database."""
     from ..analysis.named_queries import read_assignments
-    from ..analysis.sql_session import blaming_the_query, open_session, read_statements
+    from ..analysis.sql_session import open_session, read_statements
     from ..report.console import show, show_json
     from ..report.sql_lists import query_list, query_list_json
     from ..report.sql_rows import Layout
@@ -65,10 +65,8 @@ def sql(
             statements = read_statements(_piped_text() if query in (None, "-") else str(query), parameters)
             if not statements:
                 raise UsageError("There is no query. Give SQL, a view, or a name from `archrel sql --list`.")
-            with open_session(db, run, _Notices()) as session, blaming_the_query():
-                for statement in statements:
-                    if (rows := session.run(statement)) is not None:
-                        layout.show(rows)
+            with open_session(db, run, _Notices()) as session:
+                session.run(statements, layout.show)
 
 
 class _Notices:

@@ -89,7 +89,7 @@ class ClusterExecutor:
             if time.monotonic() >= deadline:
                 raise MeasurementError(
                     f"The scheduler at {self._address} has had no worker for {NO_WORKER_SECONDS:g} s. "
-                    f"Start some with `dask worker {self._address} --nworkers auto --nthreads 1`."
+                    f"Start some with `dask worker {self._address} --nworkers -1 --nthreads 1`."
                 )
             time.sleep(_POLL_SECONDS / 5)
         return workers

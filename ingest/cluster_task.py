@@ -31,9 +31,9 @@ class Delivery:
 
     def collect(self) -> Any:
         """The outcome as the work made it. Its files are removed."""
-        for path in filter(is_readable, self.unseen):
+        for unseen in filter(is_readable, self.unseen):
             raise MeasurementError(
-                f"The worker on {self.host} cannot read {path}. Every worker needs the inputs on shared "
+                f"The worker on {self.host} cannot read {unseen}. Every worker needs the inputs on shared "
                 "storage, under the same path as here."
             )
         if not self.parquet:

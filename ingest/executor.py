@@ -67,7 +67,7 @@ def open_executor(
     scratch: Path | None = None,
     memory: int | None = None,
 ) -> Iterator[Executor]:
-    """`scratch` is a folder that a cluster's workers share (default: here); `memory` is the run's, in bytes."""
+    """`scratch` is a folder that a cluster's workers share, by default this one. `memory` is in bytes."""
     if cluster is not None:
         from .cluster import open_cluster
 

@@ -52,7 +52,7 @@ def start_pool(jobs: int, scratch: Path) -> Any:
 
 def _elsewhere(folders: list[str]) -> list[str]:
     """Less the current folder, unless Python or archrel itself is installed in it."""
-    homes = [*sysconfig.get_paths().values(), Path(__file__).parents[2]]
+    homes = [*sysconfig.get_paths().values(), str(Path(__file__).parents[2])]
     here = {Path.cwd()} - {Path(home).resolve() for home in homes}
     return [str(Path(folder).absolute()) for folder in folders if Path(folder).resolve() not in here]
 

@@ -58,11 +58,11 @@ def distinct_names(names: Sequence[str]) -> list[str]:
 def _show_table(rows: duckdb.DuckDBPyRelation, max_rows: int) -> None:
     # A little more than is shown is fetched, which for most queries saves a second pass to count.
     most = max_rows + _BATCH_ROWS
-    fetched = (_as_text(rows).limit(most) if max_rows else _as_text(rows)).fetchall()
+    fetched = _fetched(_as_text(rows).limit(most) if max_rows else _as_text(rows))
     if rows.columns == ["explain_key", "explain_value"]:
         print(*(printable(plan) for _, plan in fetched), sep="\n")
         return
-    total = rows.aggregate("count(*)").fetchall()[0][0] if max_rows and len(fetched) == most else len(fetched)
+    total = _fetched(rows.aggregate("count(*)"))[0][0] if max_rows and len(fetched) == most else len(fetched)
     cells = [["NULL" if cell is None else cell for cell in row] for row in fetched[: max_rows or None]]
     output = console()
     if not output.is_terminal:
@@ -138,6 +138,10 @@ def _as_text(rows: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
 
 def _text_columns(rows: duckdb.DuckDBPyRelation) -> list[int]:
     return [index for index, kind in enumerate(rows.types) if not _NUMBER_TYPES.fullmatch(kind.id)]
+
+
+def _fetched(rows: duckdb.DuckDBPyRelation) -> list[tuple[Any, ...]]:
+    return [row for columns in _batches(rows) for row in zip(*columns, strict=True)]
 
 
 def _batches(rows: duckdb.DuckDBPyRelation) -> Iterator[list[list[Any]]]:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import duckdb
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
@@ -18,7 +19,7 @@ from pygments.lexers.sql import SqlLexer  # type: ignore[import-untyped]
 
 from ..analysis import statements
 from ..analysis.named_queries import find_query, named_queries
-from ..analysis.sql_session import Session, blaming_the_query, is_shorthand, read_statements
+from ..analysis.sql_session import Session, is_shorthand, read_statements
 from ..errors import ArchrelError, UsageError, did_you_mean
 from ..ingest.database import explained
 from ..ingest.rows import storable
@@ -85,12 +86,12 @@ class Shell:
         if _is_leaving(text):
             raise EOFError
         try:
-            with explained(self._session.store.path), blaming_the_query():
+            with explained(self._session.store.path):
                 if text.lstrip().startswith("."):
                     self._command(*text.strip().rstrip(";").split(maxsplit=1))
                 elif text.strip():
                     self._run(text)
-        except ArchrelError as error:
+        except (ArchrelError, duckdb.Error) as error:
             tell(str(error), "red")
         except KeyboardInterrupt:
             tell("Interrupted.")
@@ -98,9 +99,7 @@ class Shell:
     def _run(self, text: str) -> None:
         with self._session.holding():
             self._announce_run()
-            for statement in read_statements(text, self._parameters):
-                if (rows := self._session.run(statement)) is not None:
-                    self._layout.show(rows)
+            self._session.run(read_statements(text, self._parameters), self._layout.show)
 
     def _announce_run(self) -> None:
         if (label := self._session.store.label) != self._shown_label:

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-
 import work
 from archrel.errors import MeasurementError
 from archrel.ingest import cluster as cluster_module

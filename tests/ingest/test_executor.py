@@ -7,7 +7,6 @@ import time
 
 import psutil
 import pytest
-
 import work
 from archrel.errors import MeasurementError
 from archrel.ingest.executor import default_jobs, open_executor
