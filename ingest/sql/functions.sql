@@ -10,7 +10,8 @@ SELECT
     store.shown_run(), row_number() OVER (ORDER BY file_names.name) - 1, file_names.name, min(path),
     file_names.name != '?' AND coalesce(bool_or(is_included(program)), false)
 FROM file_names
-LEFT JOIN (SELECT path, program FROM staged_functions UNION SELECT path, program FROM counted_paths) USING (path)
+LEFT JOIN (SELECT path, program FROM staged_functions UNION SELECT path, program FROM counted_paths)
+    USING (path)
 GROUP BY file_names.name
 ORDER BY ALL;
 
@@ -31,10 +32,13 @@ GROUP BY program;
 -- A program without it starts in the function that calls most and is called by no other, or by fewest.
 CREATE OR REPLACE TEMP TABLE stand_in_entries AS
 WITH lacking AS (
-    SELECT * FROM run_functions SEMI JOIN staged_processes USING (program) ANTI JOIN program_entries USING (program)
+    SELECT * FROM run_functions
+    SEMI JOIN staged_processes USING (program)
+    ANTI JOIN program_entries USING (program)
 ),
 flows AS (
-    SELECT unnest([caller_id, callee_id]) AS function_id, unnest([count, 0]) AS made, unnest([0, count]) AS taken
+    SELECT unnest([caller_id, callee_id]) AS function_id,
+        unnest([count, 0]) AS made, unnest([0, count]) AS taken
     FROM run_calls
     WHERE caller_id != callee_id AND caller_id IN (SELECT function_id FROM lacking)
 )

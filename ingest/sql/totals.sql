@@ -24,7 +24,8 @@ WHERE run_id = store.shown_run() AND verdict = 'fail' AND test_id IN (FROM stage
 
 -- Deals out `amount` in whole numbers that add up. This part has `weight`, and those up to it `so_far`.
 CREATE OR REPLACE TEMP MACRO whole_share(amount, weight, so_far, total) AS
-    (2 * amount::HUGEINT * so_far + total) // (2 * total) - (2 * amount::HUGEINT * (so_far - weight) + total) // (2 * total);
+    (2 * amount::HUGEINT * so_far + total) // (2 * total)
+    - (2 * amount::HUGEINT * (so_far - weight) + total) // (2 * total);
 
 -- The entries of functions whose callers are not known. Coverage speaks where a test has no profile.
 CREATE OR REPLACE TEMP VIEW lone_calls AS
@@ -55,7 +56,10 @@ WITH verdicts AS (
 ),
 calls AS (
     SELECT function_id, sum(count) AS calls
-    FROM (SELECT callee_id AS function_id, count FROM function_calls UNION ALL SELECT function_id, count FROM lone_calls)
+    FROM (
+        SELECT callee_id AS function_id, count FROM function_calls
+        UNION ALL SELECT function_id, count FROM lone_calls
+    )
     GROUP BY ALL
 )
 SELECT store.shown_run(), function_id, coalesce(calls, 0),

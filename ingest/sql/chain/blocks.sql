@@ -13,7 +13,8 @@ GROUP BY ALL;
 CREATE OR REPLACE TEMP TABLE state_visits AS
 SELECT level, state, sum(visits)::BIGINT AS count FROM run_exposures JOIN states USING (file_id) GROUP BY ALL;
 
-CREATE OR REPLACE TEMP TABLE beginnings AS SELECT level, target AS state, count FROM state_moves WHERE source IS NULL;
+CREATE OR REPLACE TEMP TABLE beginnings AS
+SELECT level, target AS state, count FROM state_moves WHERE source IS NULL;
 
 INSERT INTO edges FROM state_moves WHERE source != target;
 

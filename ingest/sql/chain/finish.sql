@@ -9,7 +9,11 @@ SELECT level, 'OS', state, count FROM state_syscalls;
 INSERT INTO store.starts SELECT store.shown_run(), level, state, count FROM beginnings ORDER BY ALL;
 
 INSERT INTO store.transitions
-SELECT store.shown_run(), level, source, target, sum(count) FROM edges GROUP BY ALL HAVING sum(count) > 0 ORDER BY ALL;
+SELECT store.shown_run(), level, source, target, sum(count)
+FROM edges
+GROUP BY ALL
+HAVING sum(count) > 0
+ORDER BY ALL;
 
 INSERT INTO store.problems (run_id, severity, code, message)
 SELECT store.shown_run(), 'note', 'joined-to-entry', format(

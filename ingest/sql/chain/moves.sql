@@ -12,7 +12,9 @@ FROM found_calls;
 
 -- The files where a test's processes start and stop, and how many do so.
 CREATE OR REPLACE TEMP TABLE test_processes AS
-SELECT test_id, first_id, second_id AS last_id, ending = 'ABORT' AS aborted, count FROM traced WHERE kind = 'process'
+SELECT test_id, first_id, second_id AS last_id, ending = 'ABORT' AS aborted, count
+FROM traced
+WHERE kind = 'process'
 UNION ALL
 SELECT test_id, file_id, file_id, false, count(*)
 FROM run_processes
@@ -28,7 +30,10 @@ SELECT test_id, file_id, file_id, false, 1
 FROM visits
 ANTI JOIN test_processes USING (test_id)
 LEFT JOIN (
-    SELECT test_id, target_id AS file_id, sum(count) AS taken FROM test_calls WHERE source_id != target_id GROUP BY ALL
+    SELECT test_id, target_id AS file_id, sum(count) AS taken
+    FROM test_calls
+    WHERE source_id != target_id
+    GROUP BY ALL
 ) USING (test_id, file_id)
 QUALIFY row_number() OVER (PARTITION BY test_id ORDER BY coalesce(taken, 0), visits DESC, file_id) = 1;
 
@@ -39,14 +44,16 @@ WITH in_order AS (
     WINDOW in_test AS (PARTITION BY test_id ORDER BY aborted, first_id, last_id)
 )
 FROM (
-    SELECT test_id, first_id AS source_id, second_id AS target_id, NULL AS ending, count FROM traced WHERE kind = 'pair'
+    SELECT test_id, first_id AS source_id, second_id AS target_id, NULL AS ending, count
+    FROM traced
+    WHERE kind = 'pair'
     UNION ALL SELECT test_id, source_id, target_id, NULL, count FROM test_calls
     UNION ALL SELECT test_id, target_id, source_id, NULL, count FROM test_calls
     -- A test starts once and ends once: each of its other processes leads on to the next.
     UNION ALL SELECT test_id, NULL, first_id, NULL, 1 FROM in_order WHERE is_first
     UNION ALL SELECT test_id, last_id, first_id, NULL, count - 1 FROM in_order
     UNION ALL
-    SELECT test_id, last_id, next_id, CASE WHEN next_id IS NULL THEN if(aborted OR crashed, 'ABORT', 'END') END, 1
+    SELECT test_id, last_id, next_id, if(next_id IS NULL, if(aborted OR crashed, 'ABORT', 'END'), NULL), 1
     FROM in_order JOIN run_tests USING (test_id)
 )
 WHERE source_id IS DISTINCT FROM target_id AND count > 0;

@@ -34,7 +34,10 @@ JOIN states AS targets ON targets.file_id = target_id AND targets.level = source
 GROUP BY ALL;
 
 CREATE OR REPLACE TEMP TABLE state_syscalls AS
-SELECT level, state, sum(count)::BIGINT AS count FROM run_file_syscalls JOIN states USING (file_id) GROUP BY ALL;
+SELECT level, state, sum(count)::BIGINT AS count
+FROM run_file_syscalls
+JOIN states USING (file_id)
+GROUP BY ALL;
 
 -- The states that `edges` gives no way into, as when only callbacks or threads reach them. Of each such
 -- island this picks one, with the entry to join it to, and the number of tests that ran it.
@@ -48,7 +51,8 @@ cut_off AS (
     -- Control most likely came in where calls go out and none come in.
     SELECT level, state, row_number() OVER (PARTITION BY level ORDER BY sum(taken), state) AS priority
     FROM (
-        SELECT level, unnest([source, target]) AS state, unnest([0, count * (source != target)::INTEGER]) AS taken
+        SELECT level, unnest([source, target]) AS state,
+            unnest([0, count * (source != target)::INTEGER]) AS taken
         FROM state_calls
     )
     ANTI JOIN reached USING (level, state)
@@ -57,15 +61,18 @@ cut_off AS (
 spread AS (
     SELECT level, state, priority FROM cut_off
     UNION
-    SELECT edges.level, target, priority FROM spread JOIN edges ON edges.level = spread.level AND source = state
+    SELECT edges.level, target, priority
+    FROM spread JOIN edges ON edges.level = spread.level AND source = state
 ),
 roots AS (
     SELECT level, state FROM cut_off
-    JOIN (SELECT level, state, min(priority) AS priority FROM spread GROUP BY ALL) USING (level, state, priority)
+    JOIN (SELECT level, state, min(priority) AS priority FROM spread GROUP BY ALL)
+        USING (level, state, priority)
 )
 SELECT level, state, entry, count(DISTINCT test_id) AS count
 FROM roots
 JOIN states USING (level, state)
 JOIN run_exposures USING (file_id)
-JOIN (SELECT level, first(state ORDER BY count DESC, state) AS entry FROM beginnings GROUP BY ALL) USING (level)
+JOIN (SELECT level, first(state ORDER BY count DESC, state) AS entry FROM beginnings GROUP BY ALL)
+    USING (level)
 GROUP BY ALL;

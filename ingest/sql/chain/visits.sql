@@ -6,7 +6,8 @@ CREATE OR REPLACE TEMP TABLE visits (test_id INTEGER, file_id INTEGER, visits BI
 INSERT INTO visits
 SELECT test_id, file_id, sum(visits)
 FROM (
-    SELECT test_id, file_id, sum(count) AS visits FROM run_calls JOIN modelled ON function_id = callee_id GROUP BY ALL
+    SELECT test_id, file_id, sum(count) AS visits
+    FROM run_calls JOIN modelled ON function_id = callee_id GROUP BY ALL
     UNION ALL
     SELECT test_id, file_id, sum(count) FROM run_calls JOIN modelled ON function_id = caller_id GROUP BY ALL
     UNION ALL
@@ -18,8 +19,10 @@ GROUP BY ALL;
 INSERT INTO visits
 SELECT test_id, file_id, executions
 FROM run_file_counts
-WHERE executions > 0
-    AND (getvariable('transfers') = 'counts' OR getvariable('transfers') = 'blocks' AND test_id IN (SELECT test_id FROM routes));
+WHERE executions > 0 AND CASE getvariable('transfers')
+    WHEN 'counts' THEN true
+    WHEN 'blocks' THEN test_id IN (SELECT test_id FROM routes)
+END;
 
 -- A flat profile's calls are visits only where nothing better is known.
 INSERT INTO visits
@@ -45,7 +48,8 @@ CREATE OR REPLACE TEMP TABLE charged AS
 WITH running AS (
     SELECT *, sum(visits) OVER test AS total, sum(visits) OVER (test ORDER BY file_id) AS so_far
     FROM visits
-    JOIN (SELECT test_id, sum(count) AS calls FROM own_syscalls WHERE file_id IS NULL GROUP BY ALL) USING (test_id)
+    JOIN (SELECT test_id, sum(count) AS calls FROM own_syscalls WHERE file_id IS NULL GROUP BY ALL)
+        USING (test_id)
     WINDOW test AS (PARTITION BY test_id)
 )
 SELECT test_id, file_id, sum(count)::BIGINT AS count
@@ -57,7 +61,8 @@ FROM (
 GROUP BY ALL
 HAVING sum(count) > 0;
 
-INSERT INTO store.file_syscalls SELECT store.shown_run(), file_id, sum(count) FROM charged GROUP BY ALL ORDER BY ALL;
+INSERT INTO store.file_syscalls
+SELECT store.shown_run(), file_id, sum(count) FROM charged GROUP BY ALL ORDER BY ALL;
 
 -- The return from a system call is a visit. Among blocks, it is that of the next block.
 INSERT INTO visits FROM charged WHERE getvariable('transfers') IN ('call-return', 'calls-only');

@@ -79,7 +79,7 @@ WITH unit_slots AS (
 ),
 program_files AS (SELECT program, file_id FROM block_slots UNION SELECT program, file_id FROM line_slots),
 -- A unit of no known program can be of any.
-test_programs AS (SELECT DISTINCT test_id, unnest([program, '?']) AS program FROM staged_readings JOIN layouts USING (layout_id))
+test_programs AS (SELECT DISTINCT test_id, unnest([program, '?']) AS program FROM readings)
 SELECT store.shown_run(), test_id, file_id, sum(count)
 FROM (
     SELECT test_id, file_id, count FROM slot_counts JOIN unit_slots USING (slot) WHERE included
@@ -98,8 +98,8 @@ ORDER BY ALL;
 INSERT INTO staged_crashes SELECT DISTINCT test_id FROM readings WHERE cut_short AND included;
 
 INSERT INTO traced
-SELECT test_id, kind, firsts.file_id AS first_id, seconds.file_id AS second_id, thirds.file_id AS third_id, ending,
-    sum(count)::BIGINT AS count
+SELECT test_id, kind, firsts.file_id AS first_id, seconds.file_id AS second_id, thirds.file_id AS third_id,
+    ending, sum(count)::BIGINT AS count
 FROM staged_order
 JOIN readings USING (reading_id)
 JOIN path_files AS firsts ON firsts.path_id = first_id

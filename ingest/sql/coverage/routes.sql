@@ -4,7 +4,8 @@
 -- The sources serve if they hold most of what ran.
 CREATE OR REPLACE TEMP TABLE routes AS
 WITH sources AS (
-    SELECT 2 * sum(executions) FILTER (has_source) > sum(executions) AND EXISTS (FROM staged_call_names) AS serve
+    SELECT 2 * sum(executions) FILTER (has_source) > sum(executions)
+        AND EXISTS (FROM staged_call_names) AS serve
     FROM run_file_counts JOIN run_counted_files USING (file_id)
 ),
 ways AS (

@@ -36,7 +36,8 @@ running AS (
     FROM claims
     WINDOW callee AS (PARTITION BY test_id, function_id)
 )
-SELECT test_id, source_id, target_id, sum(whole_share(least(entries, claimed), count, so_far, claimed))::BIGINT AS count
+SELECT test_id, source_id, target_id,
+    sum(whole_share(least(entries, claimed), count, so_far, claimed))::BIGINT AS count
 FROM running
 GROUP BY ALL;
 

@@ -10,14 +10,16 @@ CREATE OR REPLACE TEMP TABLE staged_readings (
 CREATE OR REPLACE TEMP TABLE staged_layouts (layout_id INTEGER, program VARCHAR, has_blocks BOOLEAN);
 CREATE OR REPLACE TEMP TABLE staged_paths (path_id INTEGER, path VARCHAR, lines INTEGER, has_source BOOLEAN);
 
-CREATE OR REPLACE TEMP TABLE staged_blocks (layout_id INTEGER, slot INTEGER, function_id INTEGER, number INTEGER);
+CREATE OR REPLACE TEMP TABLE staged_blocks (
+    layout_id INTEGER, slot INTEGER, function_id INTEGER, number INTEGER
+);
 CREATE OR REPLACE TEMP TABLE staged_lines (layout_id INTEGER, slot INTEGER, path_id INTEGER, line INTEGER);
 CREATE OR REPLACE TEMP TABLE staged_entries (layout_id INTEGER, slot INTEGER, function_id INTEGER);
 
 -- The file of a function whose symbol has none, or a wrong one.
 CREATE OR REPLACE TEMP TABLE staged_homes (function_id INTEGER, path VARCHAR);
 
--- What an ordered trace tells, by path_id: a pair or triple of blocks in a row, or a process's first and last.
+-- What an ordered trace tells, by path_id: two or three blocks in a row, or a process's first and last.
 CREATE OR REPLACE TEMP TABLE staged_order (
     reading_id INTEGER, kind VARCHAR, first_id INTEGER, second_id INTEGER, third_id INTEGER, ending VARCHAR,
     count BIGINT

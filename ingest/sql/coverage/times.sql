@@ -28,7 +28,7 @@ timed AS (
 ),
 per_block AS (
     -- A tracer slows system calls, and those of several processes overlap, so they can outlast their tests.
-    SELECT CASE WHEN calls * per_call < seconds THEN seconds - calls * per_call ELSE seconds END / executions AS seconds
+    SELECT (seconds - if(calls * per_call < seconds, calls * per_call, 0)) / executions AS seconds
     FROM timed, os
     WHERE seconds > 0
 ),

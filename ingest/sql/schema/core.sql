@@ -15,7 +15,7 @@ CREATE TABLE store.runs (
     revision VARCHAR,
     revision_date TIMESTAMP,
     settings JSON NOT NULL,
-    transfers VARCHAR,           -- what the visits count: call-return, calls-only, blocks, or counts (no chain)
+    transfers VARCHAR,           -- what the visits count: call-return, calls-only, blocks, or counts
     result JSON,
     pruned BOOLEAN NOT NULL DEFAULT false
 );
@@ -41,7 +41,9 @@ CREATE TABLE store.functions (
 CREATE TABLE store.processes (run_id INTEGER, test_id INTEGER, path VARCHAR, entry_id INTEGER);
 
 -- test_id, caller_id, callee_id. By far the largest table.
-CREATE TABLE store.calls (run_id INTEGER, test_id INTEGER, caller_id INTEGER, callee_id INTEGER, count BIGINT);
+CREATE TABLE store.calls (
+    run_id INTEGER, test_id INTEGER, caller_id INTEGER, callee_id INTEGER, count BIGINT
+);
 
 -- Calls of a function whose callers are not known, from a flat profile.
 CREATE TABLE store.flat_calls (run_id INTEGER, test_id INTEGER, function_id INTEGER, count BIGINT);
