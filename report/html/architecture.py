@@ -19,6 +19,8 @@ _EDGES_PER_NODE = 2
 _MOST_STATES = 16
 _DECADES_SHADED = 3
 _ROW_PIXELS = 50
+_LONGEST_LABEL = 26
+_LETTER_PIXELS = 8
 
 Edges = dict[tuple[str, str], int]
 Point = tuple[float, float]
@@ -159,8 +161,10 @@ def _circles(parts: list[Part], places: dict[str, Point]) -> Chart:
         "y": [y for _, y in points],
         "mode": "markers+text",
         "cliponaxis": False,
-        "text": [_caption(part, 36) for part in parts],
-        "narrowText": [_caption(part, 13) for part in parts],
+        "text": [_caption(part, label(part.name, _LONGEST_LABEL)) for part in parts],
+        # Each side's labels have a quarter of the width. With less, charts.js takes the short ones.
+        "neededWidth": 4 * (30 + _LETTER_PIXELS * min(max(len(part.name) for part in parts), _LONGEST_LABEL)),
+        "narrowText": [_caption(part, label(part.name.rpartition("/")[2], 12)) for part in parts],
         "textposition": [_outwards(*point) for point in points],
         "textfont": {"color": "--ink"},
         "hovertext": [
@@ -180,9 +184,9 @@ def _circles(parts: list[Part], places: dict[str, Point]) -> Chart:
     }
 
 
-def _caption(part: Part, longest: int) -> str:
+def _caption(part: Part, title: str) -> str:
     failures = f"<br> {counted(round(part.failures, 6), 'failure')} " if part.failures else ""
-    return f" <b>{label(part.name, longest)}</b> {failures}"
+    return f" <b>{title}</b> {failures}"
 
 
 def _outwards(x: float, y: float) -> str:

@@ -16,8 +16,8 @@ from .text import label
 
 Chart = dict[str, Any]
 
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "solid")
-_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star")
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "solid", "longdashdot", "dot")
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-down", "cross")
 MOST_LINES = len(_DASHES)
 
 
@@ -26,7 +26,7 @@ def chart(traces: list[Chart], layout: Chart) -> Chart:
 
 
 def axis(title: str, **options: object) -> Chart:
-    return {"title": {"text": title}, **options}
+    return {"title": {"text": title, "font": {"size": 13}}, **options}
 
 
 def line(
@@ -37,6 +37,7 @@ def line(
         "name": label(name, 32),
         "x": x,
         "y": y,
+        "cliponaxis": False,
         "mode": "lines+markers" if markers else "lines",
         "line": {"color": f"--line-{index}", "dash": _DASHES[index], "width": 2},
         "marker": {"symbol": _SYMBOLS[index], "size": 7},

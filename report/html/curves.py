@@ -22,7 +22,7 @@ ESTIMATORS = {
 class Coverage:
     chart: Chart
     drawn: int
-    curves: int
+    reached: dict[str, float]  # by the whole suite, in each component, whether or not it ran
 
 
 @dataclass(frozen=True)
@@ -32,15 +32,16 @@ class Accuracy:
 
 
 def coverage(store: Store, parts: list[Part]) -> Coverage | None:
-    known = dict(store.rows("SELECT component, max(coverage) FROM coverage_curves GROUP BY ALL"))
+    known = dict(store.rows("SELECT component, max(coverage) FROM coverage_curves GROUP BY 1 ORDER BY 1"))
     names = [part.name for part in most_telling([p for p in parts if p.name in known], MOST_LINES)]
     if not names:
         return None
-    lines = []
+    lines, end = [], store.value("SELECT max(seconds) FROM coverage_curves")
     for index, name in enumerate(sorted(names, key=lambda name: (-known[name], name))):
         steps = store.rows(
             "SELECT seconds, coverage FROM coverage_curves WHERE component = ? ORDER BY ALL", [name]
         )
+        steps.append((end, known[name]))  # a curve has no steps after its last gain
         curve = line(index, name, [seconds for seconds, _ in steps], [round(share, 5) for _, share in steps])
         curve["line"]["shape"] = "hv"
         curve["hovertext"] = [f"{label(name)}<br>{percent(share)} by {figure(at)} s" for at, share in steps]
@@ -50,7 +51,7 @@ def coverage(store: Store, parts: list[Part]) -> Coverage | None:
         "yaxis": axis("Covered", tickformat=".0%", range=[0, 1.02]),
         "showlegend": True,
     }
-    return Coverage(chart(lines, layout), len(names), len(known))
+    return Coverage(chart(lines, layout), len(names), known)
 
 
 def accuracy(store: Store) -> Accuracy | None:

@@ -34,7 +34,7 @@ def nights(store: Store) -> Nights | None:
     found = trend(store, len(labels) - earlier)
     runs = found.runs[: place + 1 - earlier]
     failures = {
-        component.name: [figures and figures.failures for figures in component.runs[: len(runs)]]
+        component.name: [run.failures if run else None for run in component.runs[: len(runs)]]
         for component in found.components
     }
     return Nights(runs, earlier, _reliability_chart(runs), _failures_chart(runs, failures))

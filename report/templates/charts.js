@@ -16,7 +16,7 @@
     });
     const width = root.matches(".printing") ? PAPER_PIXELS : place.clientWidth;
     const isNarrow = width < NARROW_PIXELS;
-    if (isNarrow) for (const trace of data) trace.text = trace.narrowText ?? trace.text;
+    for (const trace of data) if (width < trace.neededWidth) trace.text = trace.narrowText;
     const axis = { gridcolor: colour("--rule"), zeroline: false, automargin: true, fixedrange: true };
     Plotly.react(
       place,
@@ -24,7 +24,7 @@
       {
         width,
         height: 320,
-        margin: { l: 60, r: 20, t: 20, b: 50 },
+        margin: { l: 60, r: 20, t: 20, b: 40 },
         showlegend: false,
         legend: isNarrow ? { orientation: "h", y: 1, yanchor: "bottom" } : {},
         hovermode: "closest",

@@ -17,12 +17,14 @@ leading_component AS (
     QUALIFY row_number() OVER (PARTITION BY test ORDER BY leader_weight DESC, component) = 1
 ),
 listed AS (
-    SELECT test, leader, leader_weight, components, count(*) OVER (PARTITION BY leader) AS led
+    SELECT test, leader, components, count(*) OVER (PARTITION BY leader) AS led
     FROM shares
     LEFT JOIN leading_component USING (test)
     WHERE place = 1
     ORDER BY row_number() OVER (PARTITION BY leader ORDER BY test), test
     LIMIT $most
 )
-SELECT * FROM shares JOIN listed USING (test)
+SELECT *, test IN (SELECT test FROM flaky_tests) AS flaky
+FROM shares
+JOIN listed USING (test)
 ORDER BY left_out IS NOT NULL, led DESC, leader, test, place

@@ -1,9 +1,10 @@
 import pytest
 from archrel.analysis.stored_run import open_run
 from archrel.report.html import architecture, page
+from counted_runs import record_program
 from inputs import Program, run
 from pages import Report
-from support import cli
+from support import cli, needs
 
 PROGRAM = Program("main.c:main", "parse.c:parse", "eval.c:eval", "crash.c:dump")
 CALLS = {"main>parse": 3, "main>eval": 1}
@@ -27,7 +28,7 @@ def blamed(tmp_path_factory):
 def test_it_opens_on_the_reliability_and_what_to_fix(blamed):
     assert "Reliability 0.800 95% interval" in blamed.text("answer")
     assert "2 of 10 tests failed" in blamed.text("answer")
-    assert "eval.c It carries 2 of the 2 failures. All of that is traced." in blamed.text("fix-first")
+    assert "eval.c It carries 2 of 2 failures. All of that is traced." in blamed.text("fix-first")
 
 
 def test_code_that_one_run_uses_hard_is_not_the_one_to_test_first(blamed):
@@ -112,10 +113,13 @@ def test_report_shows_what_validate_measured(demo_db, tmp_path):
     assert Report(tmp_path).charts("accuracy")
 
 
-def test_the_coverage_figure_is_called_assumed(demo_out):
-    report = Report(demo_out)
-    assert "rests on an assumed" in report.text("coverage")
-    assert report.charts("coverage")[0]["data"]
+@needs("gcc", "nm")
+def test_coverage_has_curves_to_the_suites_end_and_its_figure_is_called_assumed(tmp_path):
+    report = Report(run(record_program(tmp_path)).out)
+    assert "rests on an assumed 4 faults per 1,000 lines" in report.text("coverage")
+    ends = [curve["x"][-1] for curve in report.charts("coverage")[0]["data"]]
+    assert len(ends) > 1
+    assert ends == pytest.approx([1 + 2 + 3] * len(ends))
 
 
 def test_report_of_an_unknown_run_writes_nothing(demo_db, tmp_path):
