@@ -28,7 +28,7 @@ def regroup(
     out: str | Path | None = None,
     progress: Progress = silent,
 ) -> Regrouping:
-    """Does what `archrel regroup` does, to all the runs or to none. By default `out` is the folder of `db`."""
+    """Does what `archrel regroup` does, in one transaction. By default `out` is the folder of `db`."""
     if all_runs and run is not None:
         raise UsageError("Give --run or --all, not both.")
     file = find_settings(Path(config) if config else None)

@@ -1,7 +1,7 @@
 """What changed between two stored runs."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -12,6 +12,8 @@ from .trend import ComponentFigures, RunFigures, component_figures, stored_figur
 
 _SUSPECTS_KEPT = 3
 _ROUNDING = 1e-12
+
+Edges = dict[tuple[str, str], int]
 
 
 @dataclass(frozen=True)
@@ -89,8 +91,8 @@ class _Side:
     result: Result
     components: dict[str, ComponentFigures]
     grouping: dict[str, str]  # file -> component
-    calls: dict[tuple[str, str], int] | None  # None where the inputs have none
-    transitions: dict[tuple[str, str], int] | None
+    calls: Edges  # between files
+    transitions: Edges
 
 
 def run_before(store: Store, label: str | None = None) -> str | None:
@@ -134,16 +136,14 @@ def diff(store: Store, label_a: str | None = None, label_b: str | None = None) -
 
 
 def _side(store: Store, label: str) -> _Side:
-    def edges(view: str) -> dict[tuple[str, str], int] | None:
-        rows = store.rows(f"SELECT source, target, count FROM {view} ORDER BY count DESC, source, target")
-        between = {(a, b): count for a, b, count in rows if a != b and b in components}
-        return between if rows else None
+    def edges(view: str) -> Edges:
+        return {(a, b): count for a, b, count in store.rows(f"SELECT source, target, count FROM {view}")}
 
     with store.visiting(label):
         ((figures, result),) = stored_figures(store, [label])
         components = {c.name: component_figures(label, c, result) for c in result.components}
         grouping = dict(store.rows("SELECT name, component FROM run_files"))
-        return _Side(figures, result, components, grouping, edges("component_calls"), edges("transitions"))
+        return _Side(figures, result, components, grouping, edges("file_calls"), edges("file_transitions"))
 
 
 def _changed_component(name: str, before: _Side, after: _Side, *, comparable: bool) -> ChangedComponent:
@@ -166,7 +166,7 @@ def _changed_component(name: str, before: _Side, after: _Side, *, comparable: bo
 
 
 def _outside(share: float, other: ComponentFigures | None) -> bool:
-    interval = other and other.interval
+    interval = other.interval if other else None
     return interval is not None and not interval.low - _ROUNDING <= share <= interval.high + _ROUNDING
 
 
@@ -205,14 +205,24 @@ def _changed_tests(store: Store, label_a: str, label_b: str) -> list[ChangedTest
     return [ChangedTest(test, a, b, flaky, blames[test], suspects[test]) for test, a, b, flaky in changed]
 
 
-def _dependencies(before: _Side, after: _Side) -> tuple[dict[tuple[str, str], int], ...] | None:
-    """Calls where both runs have them; otherwise the moves of chains of one kind."""
-    if before.calls is not None and after.calls is not None:
-        return before.calls, after.calls
-    if before.transitions is None or after.transitions is None:
-        return None
-    same_kind = before.result.transfers == after.result.transfers
-    return (before.transitions, after.transitions) if same_kind else None
+def _dependencies(before: _Side, after: _Side) -> tuple[Edges, Edges] | None:
+    """Calls where both runs have them; otherwise the moves of chains of one kind. Both are grouped as the
+    later run groups its files, since another grouping is no change in the code."""
+    grouping = before.grouping | after.grouping
+    if before.calls and after.calls:
+        return _grouped(before.calls, grouping), _grouped(after.calls, grouping)
+    if before.transitions and after.transitions and before.result.transfers == after.result.transfers:
+        return _grouped(before.transitions, grouping), _grouped(after.transitions, grouping)
+    return None
+
+
+def _grouped(edges: Edges, grouping: dict[str, str]) -> Edges:
+    """Busiest first."""
+    counts = Counter[tuple[str, str]]()
+    for (source, target), count in edges.items():
+        if source in grouping and target in grouping and grouping[source] != grouping[target]:
+            counts[grouping[source], grouping[target]] += count
+    return dict(sorted(counts.items(), key=lambda edge: (-edge[1], edge[0])))
 
 
 def _notes(before: _Side, after: _Side) -> list[str]:

@@ -121,7 +121,7 @@ def open_run(db: Path, label: str | None = None, config: Path | None = None) -> 
         if config is not None:
             settings = nearby
         elif find_settings(None):  # questions are asked after the run, so their settings may be newer
-            asked = {
+            asked: dict[str, object] = {
                 name: getattr(nearby, name)
                 for name in ("groups", "workload")
                 if name in nearby.model_fields_set

@@ -35,9 +35,9 @@ def _headline(diff: Diff) -> Iterator[Block]:
     before, after = diff.before, diff.after
     way = "fell" if diff.change < 0 else "rose"
     verdict = f"{way} by {figure(abs(diff.change))}" if diff.change else "is unchanged"
+    now = f" It is now {run_reliability(after)}." if after.failure_probability else ""
     yield Paragraph(
-        f"Reliability {verdict}: from {run_reliability(before)} ({failed_of(before)} failed) "
-        f"to {run_reliability(after)} ({failed_of(after)}).",
+        f"Reliability {verdict}: {failed_of(after)} tests failed, against {failed_of(before)} before.{now}",
         "red" if diff.change < 0 else "green" if diff.change else "",
     )
     if diff.from_usage or diff.from_failures:
@@ -89,7 +89,7 @@ def _blamed(test: ChangedTest) -> str:
 def _components(diff: Diff) -> Iterator[Block]:
     if moved := [component for component in diff.components if component.moved]:
         yield Heading("Components that moved beyond their intervals")
-        headings = ["component", "fails/run before", "after", "reliability", "from usage"]
+        headings = ["component", "fails/run before", "after", "effect on reliability", "from usage"]
         rows = [
             [c.name, _share(c.before), _share(c.after), _signed(c.change), _signed(c.from_usage)]
             for c in moved

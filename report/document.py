@@ -49,7 +49,7 @@ def for_terminal(blocks: Iterable[Block]) -> Iterator[RenderableType]:
 
 def as_markdown(blocks: Iterable[Block]) -> str:
     """In GitHub's dialect: https://github.github.com/gfm/"""
-    parts = []
+    parts: list[str] = []
     for block in blocks:
         if isinstance(block, Heading):
             parts.append(f"{'###' if parts else '##'} {_escaped(block.text)}")

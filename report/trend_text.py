@@ -92,7 +92,7 @@ def _news(run: TrendRun, flaky: set[str]) -> str:
 
 def _components(trend: Trend, runs: list[TrendRun]) -> Iterator[Block]:
     failures = {
-        component.name: [figures and figures.failures for figures in component.runs[-len(runs) :]]
+        component.name: [figures.failures if figures else None for figures in component.runs[-len(runs) :]]
         for component in trend.components
     }
     totals = {name: sum(filter(None, row)) for name, row in failures.items()}

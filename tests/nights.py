@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from tempfile import mkdtemp
+from unittest.mock import patch
 
 from inputs import Program, Stored
 from support import cli, write
@@ -24,7 +25,8 @@ class Nights(Stored):
         folder = program.lay_out(Path(mkdtemp(dir=self.out.parent)), tests, settings)
         for name, text in (files or {}).items():
             write(folder / name, text)
-        outcome = cli("run", folder, "--out", self.out, "--label", label, "--jobs", 1)
+        with patch("archrel.report.html.page.render", return_value=b""):  # most of a small run's time
+            outcome = cli("run", folder, "--out", self.out, "--label", label, "--jobs", 1)
         assert outcome.status in (0, 1), outcome.err
         return outcome
 

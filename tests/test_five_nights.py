@@ -117,5 +117,6 @@ def test_method_iii_names_the_fix(played):
 
 def test_allocation_takes_its_growth_curve_from_the_nights(played):
     plan = played[0].json("allocate", "--run", "n4", "--target", 0.95)
+    assert plan["form"] == "complete"
     assert plan["reliability"] == pytest.approx(0.95)
     assert [component["name"] for component in plan["components"] if component["time"]] == ["printer"]

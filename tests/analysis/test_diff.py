@@ -55,6 +55,9 @@ def test_what_cannot_be_compared_is_said(nights):
     printed = nights.ask("diff", "base", "unjudged").out
     assert "has no verdicts" in printed
     assert "regroup --all" in printed
+    regrouped = nights.json("diff", "base", "unjudged")
+    assert regrouped["dependencies_appeared"] == []
+    assert [edge["target"] for edge in regrouped["dependencies_vanished"]] == ["parse.c"]
     assert "unjudged" in nights.ask("trend").out
 
 
