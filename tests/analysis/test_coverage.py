@@ -8,7 +8,7 @@ from archrel.config.settings import Settings
 from archrel.ingest.rollup import build_chain
 from archrel.ingest.store import open_store
 from counted_runs import assert_visits_are_counted, components, edges, trace
-from inputs import Program, run
+from inputs import Program, Stored, run
 from support import cli, write
 
 PAPERS_BLOCKS = [
@@ -155,3 +155,15 @@ def test_long_curves_are_thinned_but_keep_their_ends(tmp_path):
     write(tmp_path / "verdicts.csv", "test,verdict,seconds\n" + "".join(f"t{n},pass,1\n" for n in range(300)))
     query = "SELECT count(*), min(seconds), max(seconds), max(coverage) FROM coverage_curves"
     assert run(tmp_path).rows(query) == [(200, 0, 300, 1)]
+
+
+def test_the_demo_uses_its_coverage_and_system_calls(demo_out):
+    demo = Stored(demo_out)
+    assert 0 < demo.result["failure_probability"]["coverage"] < 1
+    assert demo.rows("SELECT count(DISTINCT test) FROM block_counts") == demo.rows(
+        "SELECT count(*) FROM tests WHERE profiled"
+    )
+    assert demo.rows("SELECT sum(count) FROM transitions WHERE target = 'OS'") == demo.rows(
+        "SELECT sum(count) FROM syscalls"
+    )
+    assert_visits_are_counted(demo)
