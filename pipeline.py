@@ -1,10 +1,10 @@
 """From files to a result."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from .analysis.answer import answer
 from .analysis.result import Result
+from .config.locations import Location, Locations, as_paths
 from .config.settings import load_settings
 from .ingest.attribution import attribute, reattribute_others
 from .ingest.context import read_context
@@ -16,18 +16,16 @@ from .ingest.rollup import build_chain, roll_up
 from .ingest.store import open_store
 from .report.outputs import Outputs
 
-Location = str | Path
-
 
 def run(
-    *paths: Location,
+    *paths: Locations,
     config: Location | None = None,
     out: Location = "archrel-out",
     db: Location | None = None,
     label: str | None = None,
-    exe: Sequence[Location] = (),
-    symbols: Sequence[Location] = (),
-    history: Sequence[Location] = (),
+    exe: Locations = (),
+    symbols: Locations = (),
+    history: Locations = (),
     nm: str = "nm",
     jobs: int | None = None,
     cluster: str | None = None,
@@ -35,33 +33,28 @@ def run(
     progress: Progress = silent,
 ) -> Result:
     """Does what `archrel run` does: stores a run, and writes `result.json` and `report.html` into `out`."""
-    roots = _paths(paths)
+    roots = as_paths(paths)
     settings = load_settings(Path(config) if config else None, roots)
-    settings = settings.with_inputs(_paths(exe), _paths(symbols), _paths(history))
+    settings = settings.with_inputs(as_paths(exe), as_paths(symbols), as_paths(history))
     outputs = Outputs.prepare(Path(out), Path(db) if db else None)
 
-    with open_executor(jobs, cluster) as executor:
-        inputs = discover(roots, settings, executor, progress)
-        context = read_context(inputs, nm, executor, progress)
-        with open_store(outputs.db, write=True, resources=settings.resources, progress=progress) as store:
-            with store.new_run(label, settings):
+    with open_store(outputs.db, write=True, resources=settings.resources, progress=progress) as store:
+        with store.new_run(label, settings):
+            memory = settings.resources.memory
+            with open_executor(jobs, cluster, scratch=outputs.db.parent, memory=memory) as executor:
+                inputs = discover(roots, settings, executor, progress)
+                context = read_context(inputs, nm, executor, progress)
                 load(store, inputs, context, settings, executor, progress)
-                if strict:
-                    refuse_errors(store)
-                progress("Rolling up", 0, 0)
-                roll_up(store, settings)
-                build_chain(store, settings)
-                progress("Tracing failures", 0, 0)
-                attribute(store, settings)
-                for _ in reattribute_others(store):
-                    answer(store)
-                progress("Solving", 0, 0)
-                result = answer(store)
-            outputs.write(store, result)
+            if strict:
+                refuse_errors(store)
+            progress("Rolling up", 0, 0)
+            roll_up(store, settings)
+            build_chain(store, settings)
+            progress("Tracing failures", 0, 0)
+            attribute(store, settings)
+            for _ in reattribute_others(store):
+                answer(store)
+            progress("Solving", 0, 0)
+            result = answer(store)
+        outputs.write(store, result)
     return result
-
-
-def _paths(locations: Location | Sequence[Location] | Sequence[Sequence[Location]]) -> list[Path]:
-    if isinstance(locations, str | Path):
-        return [Path(locations)]
-    return [path for location in locations for path in _paths(location)]

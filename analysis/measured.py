@@ -65,6 +65,7 @@ class Measured:
                 self.failure_probability(name) or 0.0,
                 None if seconds is None else seconds / executions,
                 faults=self.faults.get(name),
+                assumed=self.is_os(name),
             )
         return components
 

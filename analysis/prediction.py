@@ -1,14 +1,14 @@
 """`archrel predict`: reliability under a workload that needs no verdicts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..config.settings import load_settings
+from ..config.locations import Location, Locations, as_paths
+from ..config.settings import fits_pattern, load_settings
 from ..errors import MeasurementError, UsageError, did_you_mean
 from ..ingest.progress import Progress, silent
 from ..ingest.store import Store
@@ -30,8 +30,6 @@ from .workload import (
     read_workload,
     settings_file,
 )
-
-Location = str | Path
 
 _NAMES_SHOWN = 3
 
@@ -66,18 +64,18 @@ class Prediction:
 
 
 def predict(
-    *paths: Location,
+    *paths: Locations,
     db: Location = "archrel-out/archrel.duckdb",
     run: str | None = None,
     config: Location | None = None,
-    exe: Sequence[Location] = (),
-    symbols: Sequence[Location] = (),
+    exe: Locations = (),
+    symbols: Locations = (),
     nm: str = "nm",
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Prediction:
     """Does what `archrel predict` does, from the stored run labelled `run` or else the latest."""
-    roots = _paths(paths)
+    roots = as_paths(paths)
     given = settings_file(Path(config) if config else None, roots)
     with open_run(Path(db), run) as stored:
         store = stored.store
@@ -85,7 +83,7 @@ def predict(
         seed, label = settings.model.seed, store.label
         cases, measured, reference = read_cases(store), measure(store), Reference.of(store)
         estimator, better, warnings = _choose_estimator(store, cases, seed, progress)
-    settings = settings.with_inputs(_paths(exe), _paths(symbols), [])
+    settings = settings.with_inputs(as_paths(exe), as_paths(symbols), [])
     workload = read_workload(roots, settings, reference, nm, jobs, progress)
     if estimator != CONSTANT:
         _check_comparable(workload, reference)
@@ -109,10 +107,6 @@ def predict(
             *_unprofiled(workload, cases, measured, estimator),
         ],
     )
-
-
-def _paths(locations: Location | Sequence[Location]) -> list[Path]:
-    return [Path(locations)] if isinstance(locations, str | Path) else list(map(Path, locations))
 
 
 def _choose_estimator(
@@ -159,7 +153,7 @@ def _probabilities(workload: Workload, estimator: str, cases: Cases, measured: M
 def _weights(tests: list[str], patterns: dict[str, float], warnings: list[str]) -> Floats:
     weights, unset = np.ones(len(tests)), np.ones(len(tests), dtype=bool)
     for pattern, weight in patterns.items():
-        fits = np.array([test == pattern or fnmatchcase(test, pattern) for test in tests])
+        fits = np.array([fits_pattern(test, pattern) for test in tests])
         weights[fits & unset] = weight
         unset &= ~fits
         if not fits.any():

@@ -1,12 +1,13 @@
 """One run of a database, as the Python API and the commands see it."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 from ..atomic import replacing
-from ..config.settings import Settings, find_settings, load_settings
+from ..config.locations import Location
+from ..config.settings import Settings, load_settings
 from ..errors import MeasurementError, UsageError, did_you_mean
 from ..ingest.store import Store, open_store
 from ..ingest.views import public_views, quoted
@@ -15,7 +16,9 @@ from ..model.calibration import calibrate
 from ..model.styles import with_groups
 from .answer import stored_result
 from .diff import Diff, diff
+from .explanation import Explanation, explain
 from .measured import measure
+from .named_queries import named_frame
 from .result import Result
 from .run_growth import ComponentGrowth, component_growth, with_growth
 from .trend import Trend, trend
@@ -26,9 +29,21 @@ if TYPE_CHECKING:
 
 
 class StoredRun:
-    def __init__(self, store: Store, settings: Settings) -> None:
+    """While it is open, no other process can store a run: use `with`, or call `close`."""
+
+    def __init__(self, store: Store, settings: Settings, opened: ExitStack) -> None:
         self.store = store
         self.settings = settings
+        self._opened = opened
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: Any) -> None:
+        self._opened.__exit__(*failure)
+
+    def close(self) -> None:
+        self._opened.close()
 
     @property
     def label(self) -> str:
@@ -56,6 +71,14 @@ class StoredRun:
     def sql(self, query: str, parameters: Sequence[object] = ()) -> "pd.DataFrame":
         """The answer to a query on the public views, with `?` for each parameter."""
         return self.store.connection.execute(query, parameters).df()
+
+    def query(self, name: str, /, **parameters: object) -> "pd.DataFrame":
+        """The answer to one of the named queries that `archrel sql --list` shows."""
+        return named_frame(self.store, name, **parameters)
+
+    def explain(self, test: str) -> Explanation:
+        """Why a failure is blamed where it is."""
+        return explain(self.store, test)
 
     def frame(self, view: str) -> "pd.DataFrame":
         """All of one public view."""
@@ -110,21 +133,19 @@ class StoredRun:
         return paths
 
 
-@contextmanager
-def open_run(db: Path, label: str | None = None, config: Path | None = None) -> Iterator[StoredRun]:
-    """Read-only. The settings are those of `config`, or else those that the run was made with."""
-    nearby = load_settings(config)
-    with open_store(db, resources=nearby.resources) as store:
-        if label is not None:
-            store.select(label)
-        settings = store.settings()
-        if config is not None:
-            settings = nearby
-        elif find_settings(None):  # questions are asked after the run, so their settings may be newer
-            asked: dict[str, object] = {
-                name: getattr(nearby, name)
-                for name in ("groups", "workload")
-                if name in nearby.model_fields_set
-            }
-            settings = settings.model_copy(update=asked)
-        yield StoredRun(store, settings)
+def open_run(
+    db: Location = "archrel-out/archrel.duckdb", run: str | None = None, config: Location | None = None
+) -> StoredRun:
+    """The run with the label `run`, or else the latest, read-only.
+
+    Its settings are those of `config`, or else those that it was made with.
+    """
+    nearby = load_settings(Path(config) if config else None)
+    with ExitStack() as opened:
+        store = opened.enter_context(open_store(Path(db), resources=nearby.resources))
+        if run is not None:
+            store.select(run)
+        # Questions are asked after the run, so the settings that only they use may be newer.
+        asked = {name: getattr(nearby, name) for name in {"groups", "workload"} & nearby.model_fields_set}
+        settings = nearby if config else store.settings().model_copy(update=asked)
+        return StoredRun(store, settings, opened.pop_all())

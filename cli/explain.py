@@ -16,14 +16,13 @@ def explain(
     """Show why a failure is blamed where it is."""
     from pydantic_core import to_jsonable_python
 
-    from ..analysis import explanation
     from ..analysis.stored_run import open_run
-    from ..report import explanation as report
     from ..report.console import show, show_json
+    from ..report.explanation import explanation
 
     with open_run(db, run) as stored:
-        found = explanation.explain(stored.store, test)
+        found = stored.explain(test)
     if as_json:
         show_json(to_jsonable_python(found))
     else:
-        show(*report.explanation(found))
+        show(*explanation(found))

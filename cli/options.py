@@ -30,3 +30,8 @@ History = Annotated[
         "--history", metavar="PATH", help="ChangeLogs, cvs logs, git repositories or tickets. Repeats."
     ),
 ]
+Nm = Annotated[str, typer.Option("--nm", metavar="COMMAND", help="The nm of a cross toolchain.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", metavar="N", min=1, help="Workers. Default: every core that memory allows."),
+]

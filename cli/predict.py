@@ -1,10 +1,6 @@
 """`archrel predict`."""
 
-from typing import Annotated
-
-import typer
-
-from .options import DEFAULT_DB, Config, Database, Executables, Json, Paths, RunLabel, Symbols
+from .options import DEFAULT_DB, Config, Database, Executables, Jobs, Json, Nm, Paths, RunLabel, Symbols
 
 
 def predict(
@@ -14,10 +10,8 @@ def predict(
     config: Config = None,
     exe: Executables = None,
     symbols: Symbols = None,
-    nm: Annotated[str, typer.Option(metavar="COMMAND", help="The nm of a cross toolchain.")] = "nm",
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Worker processes. Default: every core.")
-    ] = None,
+    nm: Nm = "nm",
+    jobs: Jobs = None,
     as_json: Json = False,
 ) -> None:
     """Predict reliability under another workload, from its profiles alone."""

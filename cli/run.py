@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..errors import GateError
-from .options import DEFAULT_OUT, Config, Executables, History, Json, Paths, Symbols
+from .options import DEFAULT_OUT, Config, Executables, History, Jobs, Json, Nm, Paths, Symbols
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Where result.json and report.html go.")]
 
@@ -25,10 +25,8 @@ def run(
     exe: Executables = None,
     symbols: Symbols = None,
     history: History = None,
-    nm: Annotated[str, typer.Option(metavar="COMMAND", help="The nm of a cross toolchain.")] = "nm",
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Worker processes. Default: every core.")
-    ] = None,
+    nm: Nm = "nm",
+    jobs: Jobs = None,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to parse on.")
     ] = None,

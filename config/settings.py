@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -175,6 +176,11 @@ class Settings(Section):
             "history": self.history.model_copy(update={"paths": [*self.history.paths, *history]}),
         }
         return self.model_copy(update=sections)
+
+
+def fits_pattern(name: str, pattern: str) -> bool:
+    """A name such as `test[1]` stands for itself too."""
+    return name == pattern or fnmatchcase(name, pattern)
 
 
 def find_settings(config: Path | None, paths: Sequence[Path] = ()) -> Path | None:

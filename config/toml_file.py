@@ -1,8 +1,9 @@
 """Reads a TOML file into a checked schema, with errors that name the key and its line."""
 
-import re
 import tomllib
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -11,6 +12,8 @@ from pydantic_core import ErrorDetails
 
 from ..errors import InputError, UsageError, did_you_mean
 from ..ingest.source import Source
+
+_COMPLAINTS_SHOWN = 10
 
 
 class Section(BaseModel):
@@ -34,22 +37,28 @@ def read_toml(path: Path, schema: type[Schema]) -> Schema:
     try:
         return schema.model_validate(document, context={"folder": path.parent})
     except ValidationError as error:
-        complaints = (_complaint(path, text, schema, details) for details in error.errors())
+        complaints = (
+            _complaint(path, text, schema, details) for details in error.errors()[:_COMPLAINTS_SHOWN]
+        )
         raise UsageError("\n".join(dict.fromkeys(complaints))) from error
 
 
 def place(path: Path, text: str, keys: Sequence[str]) -> str:
-    """`path:line` of the last of the nested `keys` that the text holds."""
-    position = None
-    for key in keys:
-        pattern = re.compile(rf"""^[^#\n]*?(?<![\w-])["']?({re.escape(key)})["']?\s*[=.\]]""", re.MULTILINE)
-        line_start = 0 if position is None else text.rfind("\n", 0, position) + 1
-        if found := pattern.search(text, line_start):
-            position = found.start(1)
-    if position is None:
-        return str(path)
-    line = text.count("\n", 0, position) + 1
-    return f"{path}:{line}"
+    """`path:line` of the last of the nested `keys` that the text holds: where its start first has it."""
+    lines = text.split("\n")
+
+    def depth(count: int) -> int:
+        for end in range(count, len(lines) + 1):  # a value can span lines
+            with suppress(tomllib.TOMLDecodeError):
+                table: Any = tomllib.loads("\n".join(lines[:end]))
+                found = 0
+                while found < len(keys) and isinstance(table, dict) and keys[found] in table:
+                    table, found = table[keys[found]], found + 1
+                return found
+        return 0
+
+    deepest = depth(len(lines))
+    return f"{path}:{bisect_left(range(len(lines)), deepest, key=depth)}" if deepest else str(path)
 
 
 def _complaint(path: Path, text: str, schema: type[Section], details: ErrorDetails) -> str:

@@ -1,11 +1,10 @@
 """Ties each failure of the selected run to code. The methods are in sql/blame/ and docs/attribution.md."""
 
 from collections.abc import Iterator
-from fnmatch import fnmatchcase
 
 import pyarrow as pa
 
-from ..config.settings import FailureSettings, Settings
+from ..config.settings import FailureSettings, Settings, fits_pattern
 from ..errors import UsageError, did_you_mean
 from .paths import ends_with
 from .problems import Problem
@@ -40,6 +39,7 @@ def reattribute_others(store: Store) -> Iterator[str]:
             before = store.rows(summary)
             attribute(store, store.settings())
             if store.rows(summary) != before:
+                store.delete_run(store.run_id, ["validations", "calibration"])
                 yield label
 
 
@@ -50,9 +50,9 @@ def _stage_user_word(store: Store, settings: FailureSettings) -> None:
     culprits = {word: _culprits(word, files) for words in settings.blame.values() for word in words}
     rows = Rows()
     for test_id, name in failed.items():
-        if any(_fits(name, pattern) for pattern in settings.unsupported):
+        if any(fits_pattern(name, pattern) for pattern in settings.unsupported):
             rows.add("unsupported", test_id=test_id)
-        elif pattern := next((pattern for pattern in settings.blame if _fits(name, pattern)), None):
+        elif pattern := next((pattern for pattern in settings.blame if fits_pattern(name, pattern)), None):
             for word in settings.blame[pattern]:
                 evidence = f"The settings blame '{pattern}' on {word}."
                 for file_id, component in culprits[word]:
@@ -69,7 +69,7 @@ def _stage_user_word(store: Store, settings: FailureSettings) -> None:
     )
     names = [name for _, name, _ in tests]
     for pattern in (*settings.blame, *settings.unsupported):
-        if not any(_fits(name, pattern) for name in names):
+        if not any(fits_pattern(name, pattern) for name in names):
             message = f"[failures] names '{pattern}', which fits no test.{did_you_mean(pattern, names)}"
             store.add_problems([Problem(None, None, "warning", "no-such-test", message)])
 
@@ -88,7 +88,3 @@ def _culprits(word: str, files: list[tuple[int, str, str]]) -> list[tuple[int | 
         raise UsageError(f"failures.blame names '{word}', which can be any of {choices}. Say which.")
     hint = did_you_mean(word, {name for file in files for name in file[1:]})  # type: ignore[misc]
     raise UsageError(f"failures.blame names '{word}', which is no file or component.{hint}")
-
-
-def _fits(test: str, pattern: str) -> bool:
-    return test == pattern or fnmatchcase(test, pattern)

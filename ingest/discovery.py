@@ -67,6 +67,8 @@ def discover(paths: Sequence[Path], settings: Settings, executor: Executor, prog
     repositories.update(root for root in history_paths if _is_inside_repository(root, repositories))
     found_under |= {str(path): str(path) for path in symbol_paths + history_paths if path.is_file()}
     inputs.sources = sorted(path for path in found_under if path.lower().endswith(_SOURCE_SUFFIXES))
+    # A source that is given by name is there for its text, so it need be in no format.
+    found_under |= {path: str(Path(path).parent) for path in inputs.sources if found_under[path] == path}
 
     later_folders = [
         path

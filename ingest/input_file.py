@@ -18,9 +18,8 @@ Record = TypeVar("Record")
 
 
 class Stamp(NamedTuple):
-    """Tells whether two paths are one file, and whether it has changed."""
+    """Whether two paths are one file, and whether it has changed. Machines number devices differently."""
 
-    device: int
     inode: int
     size: int
     modified_ns: int
@@ -33,7 +32,7 @@ class Stamp(NamedTuple):
             raise InputError(
                 "vanished", f"The file went away while it was read: {error.strerror}."
             ) from error
-        return cls(status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns)
+        return cls(status.st_ino, status.st_size, status.st_mtime_ns)
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,7 +12,7 @@ from .reader import Role
 _NOISE = re.compile(
     r"""(^|[._-]) gmon (\.out|\.sum)? (\.\d+)* (?=$|[._-])
       | (^|\.) (gprof|strace|lcov|gcov|coverage|crash) (\.log)? (\.\d+)? (?=$|\.)
-      | (\.(txt|out|log|info|json|stack|prof|blocks|trace|gz|xz|zstd?))+ $""",
+      | (\.(txt|out|log|info|json|stack|prof|blocktrace|trace|gz|xz|zstd?))+ $""",
     re.IGNORECASE | re.VERBOSE,
 )
 _SEPARATORS = re.compile(r"[\W_]+")

@@ -5,7 +5,7 @@ temporary view `run_NAME`, and write rows whose run_id is `store.shown_run()`.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
@@ -18,6 +18,7 @@ import pyarrow as pa
 from ..config.settings import ResourceSettings, Settings
 from ..errors import MeasurementError, UsageError, did_you_mean
 from . import database, views
+from .interrupts import interruptible
 from .problems import Problem
 from .progress import Progress, silent
 from .rows import storable
@@ -37,9 +38,6 @@ class Store:
     def value(self, query: str, parameters: Sequence[object] = ()) -> Any:
         """The first column of the first row, or None."""
         return next((row[0] for row in self.rows(query, parameters)), None)
-
-    def arrow(self, query: str, parameters: Sequence[object] = ()) -> pa.Table:
-        return self.connection.execute(query, parameters).to_arrow_table()
 
     def script(self, name: str, **variables: object) -> None:
         """Runs sql/NAME.sql, which reads `variables` with getvariable()."""
@@ -180,7 +178,7 @@ def open_store(
     connection = database.connect(
         path, write=write, memory=limits.memory, wait_seconds=limits.wait_seconds, progress=progress
     )
-    with database.explained(path), connection:
+    with database.explained(path), connection, interruptible(connection) if write else nullcontext():
         store = Store(connection, path)
         store._prepare(write=write)
         if not write and not store.labels():

@@ -10,6 +10,7 @@ SQL_FOLDER = Path(__file__).with_name("sql")
 
 _VIEW = re.compile(r"^((?:-- .*\n)+)CREATE VIEW (\w+) AS (SELECT\n(?s:.*?));$", re.MULTILINE)
 _COLUMN = re.compile(r"^    .*?(\w+),?  -- (.*)$", re.MULTILINE)
+_SHOWN = re.compile(r"/\* shown \*/ \w+\.run_id")
 _RUN_COMMENT = "The run's label."
 
 
@@ -34,7 +35,8 @@ def digest() -> str:
 
 def statements() -> Iterator[str]:
     for view in public_views():
-        one_run = f"SELECT * EXCLUDE (run_id) FROM ({view.query}\n) WHERE run_id = store.shown_run()"
+        narrowed = _SHOWN.sub("store.shown_run()", view.query)
+        one_run = f"SELECT * EXCLUDE (run_id) FROM ({narrowed}\n) WHERE run_id = store.shown_run()"
         labels = "SELECT run_id, label AS run FROM store.runs"
         all_runs = f"SELECT * EXCLUDE (run_id) FROM ({labels}) JOIN ({view.query}\n) USING (run_id)"
         for schema, query, columns in (

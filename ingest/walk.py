@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..recorder.layout import COVERAGE_FOLDER, HIDDEN_PREFIX
 from .problems import Problem
 from .readers.git import is_repository
 from .registry import reader_suggested_by
 from .source import plain_name
 
-_SKIPPED_FOLDERS = {".git", ".hg", ".svn", ".venv", "node_modules", "archrel-out", "archrel-demo"}
-_WORK_IN_PROGRESS = ".archrel-"
+_SKIPPED_FOLDERS = {".git", ".hg", ".svn", "node_modules"}
+_SKIPPED_BY_MARK = {"pyvenv.cfg", ".archrel-demo"}  # a Python environment, and the unpacked demo
 _REPOSITORY_MARKS = {".git", "HEAD"}
 
 
@@ -37,23 +38,26 @@ def walk(root: Path) -> Listing:
             if identity in entered:
                 listing.problems.append(Problem(folder, None, "note", "link-loop", "A link leads back here."))
             else:
-                pending += ((below, entered | {identity}) for below in _scan(folder, listing))
+                pending += ((below, entered | {identity}) for below in _scan(folder, str(root), listing))
         except OSError as error:
             message = f"The folder cannot be listed: {error.strerror}. Check its permissions."
             listing.problems.append(Problem(folder, None, "error", "unreadable", message))
     return listing
 
 
-def _scan(folder: str, listing: Listing) -> Iterator[str]:
+def _scan(folder: str, root: str, listing: Listing) -> Iterator[str]:
     """Lists the files and yields the folders."""
     with os.scandir(folder) as scan:
         entries = {entry.name: entry for entry in scan}
+    if folder != root and _SKIPPED_BY_MARK & entries.keys():
+        return
     if _REPOSITORY_MARKS & entries.keys() and is_repository(Path(folder)):
         listing.repositories.append(Path(folder))
         if ".git" not in entries:
             return
     for name, entry in entries.items():
-        if name in _SKIPPED_FOLDERS or name.startswith(_WORK_IN_PROGRESS):
+        # Recorded counts lie in a copy of the build's folders, whatever those are called.
+        if name.startswith(HIDDEN_PREFIX) or (name in _SKIPPED_FOLDERS and COVERAGE_FOLDER not in folder):
             continue
         if entry.is_file(follow_symlinks=False):
             listing.files.append(entry.path)

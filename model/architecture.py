@@ -35,6 +35,7 @@ class Component:
     growth: Growth | None = None  # how its failure intensity falls under test
     faults: float | None = None  # estimated fault content
     recovery: Recovery | None = None
+    assumed: bool = False  # its figure was stated, not measured, so calibration leaves it alone
 
     def following_growth(self) -> "Component":
         """The same, failing as its growth curve and its time per visit say: 1 - exp(-intensity * time)."""

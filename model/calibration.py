@@ -49,12 +49,15 @@ def calibrate(model: Model, failure_probability: float, method: Method = "compos
 
 
 def scale_hazards(model: Model, factor: float) -> Model:
-    """Raises each reliability to the power `factor`."""
+    """Raises each measured reliability to the power `factor`."""
     hazards = hazard_of([component.failure_probability for component in model.components.values()])
     # A component that failed on its every visit must be able to move too.
     hazards = np.minimum(hazards, -math.log(np.finfo(float).epsneg))
     scaled = zip(model.components.items(), probability_of(hazards * factor).tolist(), strict=True)
-    return replace(model, components={name: replace(c, failure_probability=p) for (name, c), p in scaled})
+    return replace(
+        model,
+        components={name: c if c.assumed else replace(c, failure_probability=p) for (name, c), p in scaled},
+    )
 
 
 def _predictor(model: Model, method: Method) -> Callable[[Model], float]:

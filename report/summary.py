@@ -7,10 +7,11 @@ from rich.console import RenderableType
 
 from ..analysis.result import Result, VerdictCounts
 from .console import plain, table
+from .coverage_text import chain_sentence, coverage_sentence, time_sentence
 from .figures import counted, figure, percent, reliability
 from .outputs import Outputs
 
-_COMPONENTS_SHOWN = 6
+_COMPONENTS_SHOWN = 5
 _PROBLEMS_SHOWN = 3
 _METHODS = {
     "user": "on your word",
@@ -25,9 +26,13 @@ def summary(result: Result, outputs: Outputs) -> Iterator[RenderableType]:
     yield from _headline(result)
     yield from _models(result)
     yield from _components(result)
+    yield from filter(None, (time_sentence(result), coverage_sentence(result), chain_sentence(result)))
     yield from _problems(result)
-    if result.gates and all(gate.passed for gate in result.gates):
-        yield plain(f"Passed {counted(len(result.gates), 'gate')}.", "green")
+    if passed := [gate for gate in result.gates if gate.passed]:
+        idle = [gate.message for gate in passed if gate.value is None]
+        yield plain(
+            " ".join([f"Passed {len(passed)} of {counted(len(result.gates), 'gate')}.", *idle]), "green"
+        )
     yield plain(f"Wrote {_short(outputs.report)}, {outputs.result.name} and {_short(outputs.db)}.", "dim")
 
 
@@ -47,7 +52,8 @@ def reliability_phrase(result: Result) -> str:
         return f"Reliability {reliability(observed)}"
     if not observed:
         return f"Reliability at least {reliability(interval.high)} (95% bound)"
-    span = f"{reliability(interval.high, 2)} to {reliability(interval.low, 2)}"
+    places = len(reliability(observed).partition(".")[2])
+    span = f"{1 - interval.high:.{places}f} to {1 - interval.low:.{places}f}"
     return f"Reliability {reliability(observed)} (95% interval {span})"
 
 
@@ -76,7 +82,7 @@ def _models(result: Result) -> Iterator[RenderableType]:
         "composite": estimates.composite,
         "hierarchical": estimates.hierarchical,
         "second order": estimates.second_order,
-        "coverage (assumed faults)": estimates.coverage,
+        "coverage": estimates.coverage,
     }
     known = {name: value for name, value in named.items() if value is not None}
     if known.keys() <= {"observed"}:

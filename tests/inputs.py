@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
-
 from support import cli, write
 
 FUNCTION_BYTES = 0x100

@@ -11,7 +11,6 @@ from pathlib import Path
 from unittest.mock import patch
 
 import pytest
-
 from archrel.cli import main
 from archrel.ingest.source import Source
 

@@ -7,12 +7,14 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
 from ...errors import InputError
 from ...recorder import layout
 from ..reader import Reader, Role
-from ..records import Outcome, Verdict
+from ..records import Outcome, SuiteDate, Verdict
 from ..source import Head, Source
 
 _KEY = re.compile(r'[{,]\s*"archrel_recording"\s*:')
@@ -24,7 +26,7 @@ def _recognises(head: Head) -> bool:
     return head.text.lstrip().startswith("{") and _KEY.search(head.text) is not None
 
 
-def _read(source: Source) -> Iterator[Verdict]:
+def _read(source: Source) -> Iterator[Verdict | SuiteDate]:
     summary = _summary(source)
     test, verdict, seconds = summary.get("test"), summary.get("verdict"), summary.get("seconds")
     if not isinstance(test, str) or not test:
@@ -34,6 +36,8 @@ def _read(source: Source) -> Iterator[Verdict]:
     if seconds is not None and (type(seconds) not in (int, float) or not 0 <= seconds < _MOST_SECONDS):
         raise _damaged(f"'seconds' is {seconds!r:.40}, not a time")
     yield Verdict(test.encode(errors="backslashreplace").decode(), Outcome(verdict), seconds)
+    with suppress(TypeError, ValueError):  # the verdict stands without it
+        yield SuiteDate(datetime.strptime(summary.get("started", ""), "%Y-%m-%dT%H:%M:%SZ"))
 
 
 def _summary(source: Source) -> dict[str, Any]:

@@ -86,7 +86,9 @@ class Program:
         if entries > _MAX_TABLE_ENTRIES:
             return None
         firsts = (offsets.astype(np.int64) + (1 << _GRAIN) - 1) >> _GRAIN
-        return np.repeat(np.arange(len(offsets), dtype=np.min_scalar_type(len(offsets))), np.diff(firsts, append=entries))
+        return np.repeat(
+            np.arange(len(offsets), dtype=np.min_scalar_type(len(offsets))), np.diff(firsts, append=entries)
+        )
 
     @cached_property
     def _next_addresses(self) -> NDArray[np.uint64]:

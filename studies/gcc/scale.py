@@ -39,9 +39,7 @@ def main() -> None:
     many = cost_of_run([str(larger), *corpus.inputs(work)[-2:]], work / "benchmark")
     size = (work / "benchmark/archrel.duckdb").stat().st_size
     print(f"the corpus: {once}")
-    print(
-        f"{TIMES} times it: {many}; {many.seconds / once.seconds:.1f} times as long; {size / 1e9:.1f} GB"
-    )
+    print(f"{TIMES} times it: {many}; {many.seconds / once.seconds:.1f} times as long; {size / 1e9:.1f} GB")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ def owners(paths, tests=(), recordings=None):
         InputFile(
             f"/{path}",
             "strace" if "strace" in path else "gmon.out",
-            Stamp(0, 0, 0, 0),
+            Stamp(0, 0, 0),
             "/" + path.partition("/")[0],
         )
         for path in paths

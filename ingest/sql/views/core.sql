@@ -1,6 +1,7 @@
 -- The public views. Each is made twice: in main for one run, and in history for all, with a `run` column.
 -- The comment above a view and the comment after each column become its COMMENT and its documentation.
--- A view's first column is run_id, which users do not see.
+-- A view's first column is run_id, which users do not see. In main, a run_id that is marked /* shown */
+-- becomes a constant, which leaves a join with one key and makes it several times quicker.
 
 -- A test.
 CREATE VIEW tests AS SELECT
@@ -38,7 +39,23 @@ CREATE VIEW calls AS SELECT
     callees.file AS callee_file,  -- Its file.
     calls.count  -- The number of calls.
 FROM store.calls
-JOIN store.tests ON tests.run_id = calls.run_id AND tests.test_id = calls.test_id
+JOIN store.tests ON tests.run_id = /* shown */ calls.run_id AND tests.test_id = calls.test_id
+JOIN store.placed_functions AS callers ON callers.run_id = /* shown */ calls.run_id AND callers.function_id = caller_id
+JOIN store.placed_functions AS callees ON callees.run_id = /* shown */ calls.run_id AND callees.function_id = callee_id;
+
+-- The calls from one function to another, over all tests.
+CREATE VIEW function_calls AS SELECT
+    calls.run_id,
+    callees.program,  -- The program.
+    callers.name AS caller,  -- The calling function.
+    callers.file AS caller_file,  -- Its file.
+    callees.name AS callee,  -- The called function.
+    callees.file AS callee_file,  -- Its file.
+    calls.count,  -- The number of calls.
+    calls.tests  -- The number of tests that make any.
+FROM (
+    SELECT run_id, caller_id, callee_id, sum(count)::BIGINT AS count, count(*) AS tests FROM store.calls GROUP BY ALL
+) AS calls
 JOIN store.placed_functions AS callers ON callers.run_id = calls.run_id AND callers.function_id = caller_id
 JOIN store.placed_functions AS callees ON callees.run_id = calls.run_id AND callees.function_id = callee_id;
 
@@ -49,8 +66,8 @@ CREATE VIEW file_calls AS SELECT
     targets.name AS target,  -- The callee's file.
     calls.count  -- The number of calls.
 FROM store.file_calls AS calls
-JOIN store.files AS sources ON sources.run_id = calls.run_id AND sources.file_id = source_id
-JOIN store.files AS targets ON targets.run_id = calls.run_id AND targets.file_id = target_id;
+JOIN store.files AS sources ON sources.run_id = /* shown */ calls.run_id AND sources.file_id = source_id
+JOIN store.files AS targets ON targets.run_id = /* shown */ calls.run_id AND targets.file_id = target_id;
 
 -- The calls from one component to another or to itself, over all tests of the included programs.
 CREATE VIEW component_calls AS SELECT
@@ -59,8 +76,8 @@ CREATE VIEW component_calls AS SELECT
     targets.component AS target,  -- The callee's component.
     sum(calls.count)::BIGINT AS count  -- The number of calls.
 FROM store.file_calls AS calls
-JOIN store.files AS sources ON sources.run_id = calls.run_id AND sources.file_id = source_id
-JOIN store.files AS targets ON targets.run_id = calls.run_id AND targets.file_id = target_id
+JOIN store.files AS sources ON sources.run_id = /* shown */ calls.run_id AND sources.file_id = source_id
+JOIN store.files AS targets ON targets.run_id = /* shown */ calls.run_id AND targets.file_id = target_id
 GROUP BY ALL;
 
 -- An edge of the Markov chain of components.

@@ -14,7 +14,7 @@ FROM (
     ),
     flips AS (
         SELECT name, label, place, run_id AS after, lag(run_id) OVER in_order AS before,
-            revision = lag(revision) OVER in_order AS same_revision,
+            revision = lag(revision) OVER in_order AND NOT ends_with(revision, '-dirty') AS same_revision,
             if(verdict = 'fail', run_id, lag(run_id) OVER in_order) AS failed_run,
             if(verdict = 'fail', test_id, lag(test_id) OVER in_order) AS failed_test
         FROM store.tests

@@ -6,7 +6,7 @@ CREATE VIEW runs AS SELECT
     created,  -- When it was stored, in UTC.
     position,  -- Its place in the series; a run that replaces a label keeps the place.
     tested,  -- When the suite ran, as far as its files tell, in UTC.
-    revision,  -- The git revision that was built, where known.
+    revision,  -- The git revision that was built, where known; with -dirty if sources differed from it.
     transfers,  -- What the visits count: call-return, calls-only, blocks, or counts where there is no chain.
     (result ->> '$.failure_probability.observed')::DOUBLE AS failure_probability,  -- Failed tests over N.
     (result ->> '$.reliability.observed')::DOUBLE AS reliability,  -- One less the failure probability.

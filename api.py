@@ -1,0 +1,85 @@
+"""The public Python API. `archrel` hands these names on; docs/python.md shows them in use."""
+
+from .analysis.diff import Diff
+from .analysis.explanation import Explanation
+from .analysis.papers import reproduce
+from .analysis.prediction import Prediction, predict
+from .analysis.result import ComponentResult, Estimates, Gate, Interval, Result, VerdictCounts
+from .analysis.solution import sweep
+from .analysis.stored_run import StoredRun
+from .analysis.stored_run import open_run as open
+from .analysis.trend import Trend
+from .analysis.validation import Validation, validate
+from .analysis.what_if import what_if
+from .config.model_file import read_model
+from .errors import ArchrelError, MeasurementError, ModelError, UsageError
+from .ingest.pruning import prune
+from .model.allocation import Plan, UnreachableTargetError, allocate
+from .model.architecture import ABORT, END, Component, Group, Model, Profile, Recovery
+from .model.calibration import calibrate
+from .model.chain_order import check_order, count_triples
+from .model.growth_curves import Growth
+from .model.growth_fit import FailureData, GrowthFit, best_fit, fit_growth, laplace_trend
+from .model.solve import Solution, solve
+from .model.steady_state import SteadyState, steady_state
+from .model.styles import with_groups
+from .pipeline import run
+from .regrouping import regroup
+from .report.model_exports import to_dot, to_toml
+from .report.prism import to_prism
+
+__all__ = [
+    "ABORT",
+    "END",
+    "ArchrelError",
+    "Component",
+    "ComponentResult",
+    "Diff",
+    "Estimates",
+    "Explanation",
+    "FailureData",
+    "Gate",
+    "Group",
+    "Growth",
+    "GrowthFit",
+    "Interval",
+    "MeasurementError",
+    "Model",
+    "ModelError",
+    "Plan",
+    "Prediction",
+    "Profile",
+    "Recovery",
+    "Result",
+    "Solution",
+    "SteadyState",
+    "StoredRun",
+    "Trend",
+    "UnreachableTargetError",
+    "UsageError",
+    "Validation",
+    "VerdictCounts",
+    "allocate",
+    "best_fit",
+    "calibrate",
+    "check_order",
+    "count_triples",
+    "fit_growth",
+    "laplace_trend",
+    "open",
+    "predict",
+    "prune",
+    "read_model",
+    "regroup",
+    "reproduce",
+    "run",
+    "solve",
+    "steady_state",
+    "sweep",
+    "to_dot",
+    "to_prism",
+    "to_toml",
+    "validate",
+    "what_if",
+    "with_groups",
+]
