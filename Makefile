@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/archrel demo
 
 test: .venv/installed-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 # mypy knows a package by its folder's name, so it gets a link that is named archrel.
 lint: .venv/installed-lint

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from ..errors import UsageError, did_you_mean
 from ..ingest.paths import ends_with
@@ -57,7 +58,7 @@ def explain(store: Store, test: str) -> Explanation:
     """`test` is a test's name, or the end of only one."""
     test_id, name, verdict, profiled, left_out = _find(store, test)
 
-    def rows(query: str) -> list[tuple]:  # type: ignore[type-arg]
+    def rows(query: str) -> list[tuple[Any, ...]]:
         return store.rows(query, [test_id])
 
     blames = rows(
@@ -104,4 +105,4 @@ def _find(store: Store, test: str) -> tuple[int, str, str, bool, str | None]:
         raise UsageError(f"'{test}' can be any of {', '.join(fitting[:8])}. Give more of its name.")
     if not fitting:
         raise UsageError(f"The run '{store.label}' has no test '{test}'.{did_you_mean(test, tests)}")
-    return tests[fitting[0]]  # type: ignore[return-value]
+    return tests[fitting[0]]

@@ -86,5 +86,5 @@ def _culprits(word: str, files: list[tuple[int, str, str]]) -> list[tuple[int | 
     if by_tail:
         choices = ", ".join(name for _, name, _ in by_tail)
         raise UsageError(f"failures.blame names '{word}', which can be any of {choices}. Say which.")
-    hint = did_you_mean(word, {name for file in files for name in file[1:]})  # type: ignore[misc]
+    hint = did_you_mean(word, {name for file in files for name in file[1:]})
     raise UsageError(f"failures.blame names '{word}', which is no file or component.{hint}")

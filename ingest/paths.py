@@ -44,7 +44,7 @@ def common_root(paths: Iterable[str], executed: Collection[str]) -> str | None:
     ]
     own = [path for path in own if is_absolute(path)] or own
     for candidates in (own, [path for path in own if path in executed]):
-        shared = posixpath.commonprefix([path.split("/")[:-1] for path in candidates])  # type: ignore[type-var]
+        shared = posixpath.commonprefix([path.split("/")[:-1] for path in candidates])
         if any(shared):
             return "/".join(shared)
     return None

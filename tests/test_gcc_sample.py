@@ -4,7 +4,7 @@ import pytest
 from inputs import run
 from support import SHARED, needs_shared
 
-pytestmark = [needs_shared, pytest.mark.xdist_group("gcc-sample")]
+pytestmark = needs_shared
 
 
 @pytest.fixture(scope="module")

@@ -12,6 +12,7 @@ Addresses have the target's width, which no field states, and everything is in t
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,7 +100,7 @@ def _bsd_shape(content: bytes) -> tuple[str, int] | None:
 def _parse_tagged(content: bytes, order: str, width: int) -> RawProfile:
     address = f"{order}u{width}"
     arc = np.dtype([("tag", "u1"), ("site", address), ("target", address), ("count", f"{order}u4")])
-    runs, histograms = [np.empty(0, arc)], []
+    runs, histograms = [np.empty(0, arc)], list[Histogram]()
     position = _TAGGED_HEADER_BYTES
     for _ in range(_MAX_OTHER_RECORDS):
         if position == len(content):
@@ -184,7 +185,7 @@ def _nonzero(content: bytes, start: int, ticks: NDArray[np.uint16]) -> NDArray[n
     return np.concatenate([looked_at[rows] * _SCAN_BINS + columns, scanned + np.flatnonzero(ticks[scanned:])])
 
 
-def _unpack(content: bytes, layout: str, position: int) -> tuple:  # type: ignore[type-arg]
+def _unpack(content: bytes, layout: str, position: int) -> tuple[Any, ...]:
     if position + struct.calcsize(layout) > len(content):
         raise _truncated(content)
     return struct.unpack_from(layout, content, position)

@@ -72,7 +72,7 @@ class Program:
             return np.searchsorted(self.addresses[1:], addresses, "right")
         # Several times quicker than a binary search. Only addresses near a function's start need more steps.
         cells = (addresses - self.addresses[0]).view(np.int64) >> _GRAIN
-        found = self._table.take(cells, mode="clip").astype(np.intp)
+        found: NDArray[np.intp] = self._table.take(cells, mode="clip").astype(np.intp)
         short = np.flatnonzero(self._next_addresses.take(found) <= addresses)
         while len(short):
             found[short] += 1

@@ -1,9 +1,10 @@
 import json
+from datetime import datetime
 
 import pytest
 from archrel.errors import InputError
 from archrel.ingest.readers.recording import READER
-from archrel.ingest.records import Outcome, Verdict
+from archrel.ingest.records import Outcome, SuiteDate, Verdict
 from archrel.ingest.source import Source
 from support import read, write
 
@@ -21,16 +22,15 @@ def summary(tmp_path, **changes):
 def test_format_1(tmp_path):
     path = write(tmp_path / "archrel-test.json", FORMAT_1)
     assert READER.recognises(Source(path).head())
-    assert read(READER, path) == ([Verdict("parser/empty", Outcome.FAIL, 0.25)], [])
+    records = [Verdict("parser/empty", Outcome.FAIL, 0.25), SuiteDate(datetime(2024, 3, 1, 2))]
+    assert read(READER, path) == (records, [])
 
 
-@pytest.mark.parametrize(
-    ("verdict", "outcomes"), [("pass", ["pass"]), ("skip", ["skip"]), ("unknown", ["unknown"])]
-)
-def test_verdicts_and_unknown_keys(tmp_path, verdict, outcomes):
+@pytest.mark.parametrize("verdict", ["pass", "skip", "unknown"])
+def test_verdicts_and_unknown_keys(tmp_path, verdict):
     path = summary(tmp_path, verdict=verdict, added_later=1)
     assert READER.recognises(Source(path).head())
-    assert [record.outcome for record in read(READER, path)[0]] == outcomes
+    assert read(READER, path)[0][0].outcome == verdict
 
 
 def test_other_json_is_not_recognised(tmp_path):
