@@ -16,7 +16,8 @@ CATALOG = "archrel"
 
 _HOLDER = re.compile(r"held in (.+?) \(PID (\d+)\)")
 _RETRY_SECONDS = 0.2
-_PYTHON_BYTES = 400 * 10**6  # what the run needs outside DuckDB
+# DuckDB's share of the memory. A run also has workers and rows on their way, and DuckDB overshoots.
+_SHARE_IN_A_RUN, _SHARE_ALONE = 0.3, 0.6
 # Files in the newest layout would not open in the DuckDB that is inside most people's SQL tools.
 _LAYOUT = "v1.3.0"
 
@@ -28,7 +29,7 @@ def connect(
         raise MeasurementError(f"There is no database at {path}. `archrel run` makes one; or give --db.")
     connection = duckdb.connect(
         config={
-            "memory_limit": f"{max(memory - _PYTHON_BYTES, memory // 2) * 3 // 4}B",
+            "memory_limit": f"{int(memory * (_SHARE_IN_A_RUN if write else _SHARE_ALONE))}B",
             "autoinstall_known_extensions": False,
         }
     )

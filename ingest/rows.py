@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 Value = TypeVar("Value")
 
@@ -41,9 +42,9 @@ def storable(value: Value) -> Value:
 
 def _joined(pieces: list[tuple[int, Any]]) -> pa.Array:
     if all(isinstance(values, np.ndarray) for _, values in pieces):
-        return pa.array(np.concatenate([values for _, values in pieces]))
+        return pa.array(_narrowed(np.concatenate([values for _, values in pieces])))
     if all(isinstance(values, np.generic) for _, values in pieces):
-        return pa.array(np.repeat([value for _, value in pieces], [length for length, _ in pieces]))
+        return pa.array(np.repeat(_narrowed(np.array([value for _, value in pieces])), [length for length, _ in pieces]))
     cells: list[Any] = []
     for length, values in pieces:
         if isinstance(values, np.ndarray):
@@ -51,3 +52,10 @@ def _joined(pieces: list[tuple[int, Any]]) -> pa.Array:
         else:
             cells += map(storable, values) if isinstance(values, list) else [storable(values)] * length
     return pa.array(cells)
+
+
+def _narrowed(values: NDArray[Any]) -> NDArray[Any]:
+    """Most ids and counts fit a smaller type, which halves what the workers send."""
+    if values.dtype.kind != "i" or values.min() < 0:
+        return values
+    return values.astype(np.min_scalar_type(values.max()), copy=False)

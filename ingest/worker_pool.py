@@ -32,6 +32,8 @@ def start_pool(jobs: int, scratch: Path) -> Any:
     }
     # Workers do no linear algebra, and a thread pool in each would only cost memory.
     environment = safe | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    # Otherwise glibc returns each profile's megabytes to the kernel, only to fault them in again.
+    environment |= {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
     with _inherited(safe, module_path):
         resource_tracker.ensure_running()  # now, since starting it unblocks SIGINT
         pool = ProcessPoolExecutor(
