@@ -4,14 +4,16 @@ import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, Protocol, TypeVar
 
+from ..atomic import temporary_folder
 from ..errors import MeasurementError
+from .environment import environment_with, path_outside
+from .interrupts import postponed
 from .worker_pool import start_pool
 
 Item = TypeVar("Item")
@@ -45,8 +47,8 @@ class LocalExecutor:
         shared_file = self._scratch / f"shared-{self._maps}"
         write_shared(shared_file, shared)
         if self._pool is None:
-            self._pool = start_pool(self._jobs, self._scratch)
-        futures = (self._pool.submit(_work_with, work, item, shared_file) for item in items)
+            self._start()
+        futures = (self._submit(work, item, shared_file) for item in items)
         try:
             yield from (future.result() for future in ahead(futures, 2 * self._jobs))
         except BrokenExecutor as error:
@@ -55,8 +57,20 @@ class LocalExecutor:
 
     def close(self) -> None:
         if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
-            self._pool = None
+            with postponed():
+                self._pool.shutdown(kill_workers=True)
+                self._pool = None
+
+    def _start(self) -> None:
+        try:
+            self._pool = start_pool(self._jobs, self._scratch)
+        except OSError as error:
+            message = f"Cannot start {self._jobs} workers: {error.strerror or error}. Try --jobs 1."
+            raise MeasurementError(message) from error
+
+    def _submit(self, *task: object) -> Any:
+        with postponed():  # cut short, it would leave the pool's locks held
+            return self._pool.submit(_work_with, *task)
 
 
 @contextmanager
@@ -66,20 +80,24 @@ def open_executor(
     *,
     scratch: Path | None = None,
     memory: int | None = None,
+    inputs: Iterable[Path] = (),
 ) -> Iterator[Executor]:
-    """`scratch` is a folder that a cluster's workers share, by default this one. `memory` is in bytes."""
-    if cluster is not None:
-        from .cluster import open_cluster
+    """`scratch` is a folder that a cluster's workers share, by default this one. `memory` is in bytes.
 
-        with open_cluster(cluster, scratch or Path()) as remote:
-            yield remote
-        return
-    with TemporaryDirectory(prefix="archrel-", ignore_cleanup_errors=True) as folder:
-        executor = LocalExecutor(jobs or default_jobs(memory), Path(folder))
-        try:
+    Until the block ends, no tool is looked for under `inputs`.
+    """
+    with environment_with(path_outside(inputs)):
+        if cluster is not None:
+            from .cluster import open_cluster
+
+            with open_cluster(cluster, scratch or Path()) as remote:
+                yield remote
+            return
+        with (
+            temporary_folder() as folder,
+            closing(LocalExecutor(jobs or default_jobs(memory), folder)) as executor,
+        ):
             yield executor
-        finally:
-            executor.close()
 
 
 def default_jobs(memory: int | None = None) -> int:

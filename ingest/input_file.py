@@ -1,5 +1,6 @@
 """One input file from being recognised to being read. Whatever goes wrong becomes a problem."""
 
+import errno
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -7,7 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from ..errors import InputError
+from ..atomic import no_temporary_room
+from ..errors import InputError, MeasurementError
+from . import held
 from .problems import Problem
 from .reader import Reader, Role
 from .readers import executable
@@ -15,6 +18,8 @@ from .registry import READERS, reader_of, reader_suggested_by
 from .source import Source
 
 Record = TypeVar("Record")
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Stamp(NamedTuple):
@@ -57,7 +62,10 @@ def recognise(path: str, root: str, problems: list[Problem]) -> InputFile | None
     source, named = Source(Path(path)), path == root
     found = None
     with guarded(source):
-        stamp, head = Stamp.of(path), source.head()
+        stamp = Stamp.of(path)
+        if held.may_be_held(stamp.inode) and held.is_held(source.path):
+            return None
+        head = source.head()
         reader = reader_of(head)
         if reader is executable.READER and not named and not executable.is_profiled(source):
             return None
@@ -74,10 +82,11 @@ def read_records(
 ) -> list[object]:
     """All of a file's records, or none."""
     with guarded(source):
-        records = list((read or file.reader.read)(source))
-        if not source.path.is_dir() and Stamp.of(file.path) != file.stamp:
-            raise InputError("changed", "The file changed while it was read. Let the tests end first.")
-        return records
+        _check_unchanged(file)  # a pipe in its place would never end
+        try:
+            return list((read or file.reader.read)(source))
+        finally:
+            _check_unchanged(file)  # a change is also the true cause of any damage that the reader saw
     return []
 
 
@@ -92,11 +101,20 @@ def guarded(source: Source) -> Iterator[None]:
         yield
     except InputError as error:
         source.error(error.code, error.message, error.line)
+    except MeasurementError:
+        raise
     except OSError as error:
+        if error.errno in _NO_ROOM:  # the machine's fault, and a run without this file would mislead
+            raise no_temporary_room(error) from error
         source.error("unreadable", f"{error.strerror or error}.")
     except Exception as error:
         message = f"archrel failed on this file ({type(error).__name__}: {error}). Please report it."
         source.error("reader-fault", message)
+
+
+def _check_unchanged(file: InputFile) -> None:
+    if Stamp.of(file.path) != file.stamp and not Path(file.path).is_dir():
+        raise InputError("changed", "The file changed while it was read. Let the tests end first.")
 
 
 def _unrecognised(source: Source, *, is_empty: bool) -> InputError:

@@ -9,12 +9,12 @@ from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
 import pyarrow as pa
 
+from ..atomic import temporary_folder
 from ..config.settings import ResourceSettings, Settings
 from ..errors import MeasurementError, UsageError, did_you_mean
 from . import database, views
@@ -77,7 +77,7 @@ class Store:
         return [label for (label,) in self.rows("SELECT label FROM store.runs ORDER BY position")]
 
     def select(self, label: str) -> None:
-        run_id = self.value("SELECT run_id FROM store.runs WHERE label = ?", [label])
+        run_id = self.value("SELECT run_id FROM store.runs WHERE label = ?", [storable(label)])
         if run_id is None:
             labels = self.labels()
             hint = did_you_mean(label, labels) or f" The latest are: {', '.join(labels[-5:])}."
@@ -175,10 +175,14 @@ def open_store(
 ) -> Iterator[Store]:
     """With the latest run selected."""
     limits = resources or ResourceSettings()
-    connection = database.connect(
+    opening = database.connected(
         path, write=write, memory=limits.memory, wait_seconds=limits.wait_seconds, progress=progress
     )
-    with database.explained(path), connection, interruptible(connection) if write else nullcontext():
+    with (
+        database.explained(path),
+        opening as connection,
+        interruptible(connection) if write else nullcontext(),
+    ):
         store = Store(connection, path)
         store._prepare(write=write)
         if not write and not store.labels():
@@ -190,7 +194,7 @@ def open_store(
 def scratch_store(resources: ResourceSettings | None = None) -> Iterator[Store]:
     """For inputs that are looked at and not kept."""
     with (
-        TemporaryDirectory(prefix="archrel-") as folder,
-        open_store(Path(folder, "scratch.duckdb"), write=True, resources=resources) as store,
+        temporary_folder() as folder,
+        open_store(folder / "scratch.duckdb", write=True, resources=resources) as store,
     ):
         yield store

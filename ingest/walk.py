@@ -2,6 +2,7 @@
 
 import os
 import stat
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +16,7 @@ from .source import plain_name
 _SKIPPED_FOLDERS = {".git", ".hg", ".svn", "node_modules"}
 _SKIPPED_BY_MARK = {"pyvenv.cfg", ".archrel-demo"}  # a Python environment, and the unpacked demo
 _REPOSITORY_MARKS = {".git", "HEAD"}
+_MOST_WAYS_IN = 1000  # folders that link to each other have more paths than could ever be listed
 
 
 @dataclass
@@ -27,18 +29,25 @@ class Listing:
 def walk(root: Path) -> Listing:
     listing = Listing()
     if not root.is_dir():
-        _add_file(str(root), listing)
+        _add_file(str(root), listing, named=True)
         return listing
     # A link to a folder above the root would lead back into it, so those count as entered too.
     pending = [(str(root), frozenset(_identity(str(folder)) for folder in root.resolve().parents))]
+    ways_in = Counter[tuple[int, int]]()
     while pending:
         folder, entered = pending.pop()
         try:
             identity = _identity(folder)
             if identity in entered:
                 listing.problems.append(Problem(folder, None, "note", "link-loop", "A link leads back here."))
-            else:
-                pending += ((below, entered | {identity}) for below in _scan(folder, str(root), listing))
+                continue
+            ways_in[identity] += 1
+            if ways_in[identity] <= _MOST_WAYS_IN:
+                folders = sorted(_scan(folder, str(root), listing))
+                pending += ((below, entered | {identity}) for below in folders)
+            elif ways_in[identity] == _MOST_WAYS_IN + 1:
+                message = f"Links lead here in over {_MOST_WAYS_IN:,} ways; the rest are left. Remove some."
+                listing.problems.append(Problem(folder, None, "error", "link-maze", message))
         except OSError as error:
             message = f"The folder cannot be listed: {error.strerror}. Check its permissions."
             listing.problems.append(Problem(folder, None, "error", "unreadable", message))
@@ -67,16 +76,21 @@ def _scan(folder: str, root: str, listing: Listing) -> Iterator[str]:
             _add_file(entry.path, listing)
 
 
-def _add_file(path: str, listing: Listing) -> None:
+def _add_file(path: str, listing: Listing, *, named: bool = False) -> None:
+    """What is neither a plain file nor a folder."""
+    is_input = named or reader_suggested_by(plain_name(Path(path)))
     try:
         if stat.S_ISREG(Path(path).stat().st_mode):
             listing.files.append(path)
-            return
-        reason = "It is a pipe or a device, not a file."
+        elif is_input:
+            message = "It is a pipe or a device, not a file. Save its content to a file."
+            listing.problems.append(Problem(path, None, "error", "unreadable", message))
     except OSError as error:
-        reason = f"The link leads nowhere: {error.strerror}."
-    if reader_suggested_by(plain_name(Path(path))):
-        listing.problems.append(Problem(path, None, "error", "unreadable", reason))
+        message = f"The link leads nowhere: {error.strerror}."
+        if is_input:
+            listing.problems.append(Problem(path, None, "error", "unreadable", message))
+        else:  # it may have stood for a whole folder of inputs
+            listing.problems.append(Problem(path, None, "note", "broken-link", message))
 
 
 def _identity(folder: str) -> tuple[int, int]:

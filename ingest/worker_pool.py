@@ -8,6 +8,7 @@ import shutil
 import signal
 import sys
 import sysconfig
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
@@ -15,6 +16,9 @@ from contextlib import contextmanager
 from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
+
+from .environment import environment_with
+from .interrupts import STOP_SIGNALS, postponed
 
 _WATCH_SECONDS = 0.2
 
@@ -35,17 +39,15 @@ def start_pool(jobs: int, scratch: Path) -> Any:
     # Otherwise glibc returns each profile's megabytes to the kernel, only to fault them in again.
     environment |= {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
     with _inherited(safe, module_path):
-        resource_tracker.ensure_running()  # now, since starting it unblocks SIGINT
-        pool = ProcessPoolExecutor(
-            jobs, env=environment, initializer=_settle, initargs=(os.getpid(), module_path, scratch)
-        )
-        # Workers inherit the mask, which covers them until they have started far enough to ignore it.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        with postponed():
+            resource_tracker.ensure_running()  # now, since starting it unblocks signals
+        with postponed():
+            pool = ProcessPoolExecutor(
+                jobs, env=environment, initializer=_settle, initargs=(os.getpid(), module_path, scratch)
+            )
         try:
-            try:
+            with postponed():  # which covers the workers until they have started far enough to ignore signals
                 pool.submit(int)  # the first task starts them all
-            finally:
-                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         except BaseException:
             pool.shutdown(kill_workers=True)
             raise
@@ -62,23 +64,19 @@ def _elsewhere(folders: list[str]) -> list[str]:
 @contextmanager
 def _inherited(variables: dict[str, str], module_path: list[str]) -> Iterator[None]:
     """What processes that start meanwhile take over from this one."""
-    old_variables, old_path = {name: os.environ.get(name) for name in variables}, sys.path
-    os.environ.update(variables)
-    sys.path = module_path
+    old_path, sys.path = sys.path, module_path
     try:
-        yield
+        with environment_with(variables):
+            yield
     finally:
         sys.path = old_path
-        for name, value in old_variables.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value
 
 
 def _settle(parent: int, module_path: list[str], scratch: Path) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+    for stop in STOP_SIGNALS:
+        signal.signal(stop, signal.SIG_IGN)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+    tempfile.tempdir = str(scratch)  # a worker is ended without notice, so it cannot clear up itself
     sys.path = module_path  # loky replaces a worker that has grown, and gives that one the parent's
     threading.Thread(target=_end_with, args=(parent, scratch), daemon=True).start()
 

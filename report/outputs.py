@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -45,7 +46,19 @@ class Outputs:
         return self.folder / "report.html"
 
     def write(self, store: Store, result: Result) -> None:
-        """Of the selected run. Neither file is replaced until both drafts are whole on the disk."""
+        """Of the selected run, which is stored by now: whatever goes wrong here says so."""
+        again = shlex.join(["archrel", "report", "--db", str(self.db), "--out", str(self.folder)])
+        stored = f"The run '{store.label}' is stored, and `{again}` writes its files."
+        try:
+            self._write(store, result)
+        except MeasurementError as error:
+            raise MeasurementError(f"{error} {stored}") from error
+        except BaseException as error:
+            error.add_note(stored)
+            raise
+
+    def _write(self, store: Store, result: Result) -> None:
+        """Neither file is replaced until both drafts are whole on the disk."""
         from .html.page import render  # it imports the summary, which imports this module
 
         document = json.dumps(result.to_json(), indent=2, allow_nan=False) + "\n"
