@@ -7,6 +7,7 @@ interval        time        time,failures        time,coverage
 Any of them may have a `component` column too.
 """
 
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,8 +17,9 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, UsageError
-from ..ingest.source import Source
+from ..ingest.source import CODE_PAGE, Source
 from ..ingest.spreadsheet import Sheet, find_sheet, read_numbers
+from ..ingest.text import is_garbled
 from ..model.coverage import CoverageCurve
 from ..model.growth_fit import FailureData
 
@@ -55,7 +57,11 @@ class _Row:
 def read_growth_table(path: Path | str, end_time: float | None = None) -> GrowthTable:
     """Each component's data. `end_time` is when testing stopped; by default, at the component's last row."""
     with _located(Path(path)):
-        rows = _rows_by_component(Source(Path(path)).read_text())
+        source = Source(Path(path))
+        rows = _rows_by_component(unicodedata.normalize("NFC", source.read_text()))
+        for problem in source.problems:
+            if problem.code == CODE_PAGE and any(map(is_garbled, rows)):
+                raise InputError(problem.code, problem.message, problem.line)
         if "coverage" in next(iter(rows.values()))[0].numbers:
             in_percent = any(row.numbers["coverage"] > 1 for own in rows.values() for row in own)
             curves = {name: _coverage(own, 100 if in_percent else 1) for name, own in rows.items()}

@@ -23,6 +23,32 @@ _ZSTD_STEP = 1 << 10  # a step can grow 32,000-fold, and the library cannot be t
 
 def chunks(path: Path, size: int = _CHUNK) -> Iterator[bytes]:
     """The content in pieces of about `size` bytes. Damage raises InputError after the sound pieces."""
+    return (piece for piece, _ in _pieces(path, size))
+
+
+def text_chunks(path: Path, most_repetitive_bytes: int) -> Iterator[bytes]:
+    """The same for text. Unpacking is far quicker than parsing, so a likely bomb is first only measured."""
+    is_measured = False
+    for piece, is_repetitive in _pieces(path, _CHUNK):
+        if is_repetitive and not is_measured:
+            _refuse_bomb(path, most_repetitive_bytes)
+            is_measured = True
+        yield piece
+
+
+def _refuse_bomb(path: Path, most_bytes: int) -> None:
+    size = lines = 0
+    for piece, is_repetitive in _pieces(path, _CHUNK):
+        size += len(piece)
+        lines += piece.count(b"\n") or piece.count(b"\r")
+        if is_repetitive and (size > most_bytes or lines > limits.REPETITIVE_LINES):
+            passed = f"{most_bytes:,} bytes" if size > most_bytes else f"{limits.REPETITIVE_LINES:,} lines"
+            message = f"It expands over {limits.REPETITIVE_RATIO}-fold, and so passes the limit of {passed}."
+            raise InputError("limit", f"{message} If the file is sound, give it unpacked.")
+
+
+def _pieces(path: Path, size: int) -> Iterator[tuple[bytes, bool]]:
+    """Each piece, and whether the content up to its end is much and repetitive."""
     with _explained(), path.open("rb") as file:
         magic = file.peek(len(_XZ))
         if magic.startswith(_ZSTD):
@@ -30,16 +56,16 @@ def chunks(path: Path, size: int = _CHUNK) -> Iterator[bytes]:
         elif magic.startswith(_GZIP):
             pieces = _chunks_of(gzip.GzipFile(fileobj=file), size)
         elif magic.startswith(_XZ):
-            pieces = _chunks_of(lzma.LZMAFile(file), size)  # noqa: SIM115 - it owns no file
+            pieces = _xz_chunks(file, size)
         else:
-            yield from _chunks_of(file, size)
+            yield from ((piece, False) for piece in _chunks_of(file, size))
             return
         total = 0
         for piece in pieces:
             total += len(piece)
             if total > limits.EXPANDED_STREAM_BYTES:
                 raise limits.exceeded("The decompressed size in bytes", limits.EXPANDED_STREAM_BYTES)
-            yield piece
+            yield piece, total > max(_CHUNK, limits.REPETITIVE_RATIO * file.tell())
 
 
 def read_start(path: Path, size: int) -> bytes:
@@ -92,6 +118,22 @@ def _chunks_of(file: io.BufferedIOBase, size: int) -> Iterator[bytes]:
         yield piece
 
 
+def _xz_chunks(file: BinaryIO, size: int) -> Iterator[bytes]:
+    """Unlike LZMAFile, this can refuse a stream that asks for too much memory."""
+    packed = file.read(io.DEFAULT_BUFFER_SIZE)
+    while packed:
+        stream = lzma.LZMADecompressor(lzma.FORMAT_XZ, limits.WINDOW_BYTES + _CHUNK)
+        while not stream.eof:
+            if stream.needs_input and not (packed := packed or file.read(io.DEFAULT_BUFFER_SIZE)):
+                raise EOFError
+            if piece := stream.decompress(packed, size):
+                yield piece
+            packed = b""
+        packed = stream.unused_data.lstrip(b"\0")  # zeros may pad a stream
+        while not packed and (more := file.read(io.DEFAULT_BUFFER_SIZE)):
+            packed = more.lstrip(b"\0")
+
+
 def _zstd_chunks(file: BinaryIO, size: int) -> Iterator[bytes]:
     frame = zstandard.ZstdDecompressor().decompressobj()
     while packed := (frame.eof and frame.unused_data) or file.read(_ZSTD_STEP):
@@ -111,6 +153,9 @@ def _explained() -> Iterator[None]:
     except EOFError as error:
         raise InputError("truncated", "The compressed data stops early. Copy or make it again.") from error
     except (gzip.BadGzipFile, zlib.error, lzma.LZMAError, zstandard.ZstdError) as error:
+        if "memory" in str(error).lower():  # zstd's own limit is the same as ours
+            message = f"Unpacking it needs a window that passes the limit of {limits.WINDOW_BYTES:,} bytes."
+            raise InputError("limit", f"{message} Give it unpacked, or pack it with the defaults.") from error
         message = f"The compressed data is damaged ({error}). Copy or make it again."
         raise InputError("damaged", message) from error
     except FileNotFoundError as error:

@@ -10,6 +10,8 @@ from . import compression, limits, text
 from .problems import Problem, Severity
 
 HEAD_BYTES = 32 << 10
+CODE_PAGE = "code-page"
+_STRAY_NULS = 4  # that a program's output may leave at the start of a log
 
 
 @dataclass
@@ -22,8 +24,9 @@ class Head:
     @cached_property
     def text(self) -> str:
         """The same as text; empty for a binary file."""
-        decoded = text.decode(self.data)
-        return "" if "\0" in decoded[:1024] else decoded
+        decoded = text.decode(self.data).rstrip(text.REPLACEMENT)  # a crash can leave zeros at a file's end
+        is_binary = decoded.count(text.REPLACEMENT, 0, 1024) > _STRAY_NULS and b"\0" in self.data
+        return "" if is_binary else decoded
 
 
 class Source:
@@ -44,19 +47,19 @@ class Source:
         return compression.read_all(self.path)
 
     def read_text(self) -> str:
-        blocks, size = [], 0
-        for block in self.blocks():
-            blocks.append(block)
-            size += len(block)
-            if size > limits.WHOLE_FILE_BYTES:
-                raise limits.exceeded("The size in bytes", limits.WHOLE_FILE_BYTES)
-        return "".join(blocks)
+        return "".join(self._decoded(self.whole_text_chunks()))
+
+    def whole_text_chunks(self) -> Iterator[bytes]:
+        """The bytes of a text that is to be held at once."""
+        size = 0
+        for chunk in compression.text_chunks(self.path, limits.REPETITIVE_WHOLE_BYTES):
+            if (size := size + len(chunk)) > limits.WHOLE_TEXT_BYTES:
+                raise limits.exceeded("The size in bytes", limits.WHOLE_TEXT_BYTES)
+            yield chunk
 
     def blocks(self) -> Iterator[str]:
         """Streams the text in blocks of whole lines, for readers that match many lines at once."""
-        for block in text.decode_blocks(compression.chunks(self.path)):
-            self.ends_mid_line = not block.endswith("\n")
-            yield block
+        return self._decoded(compression.text_chunks(self.path, limits.REPETITIVE_STREAM_BYTES))
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Streams (line number, line without its ending)."""
@@ -75,6 +78,16 @@ class Source:
 
     def note(self, code: str, message: str, line: int | None = None) -> None:
         self._report("note", code, message, line)
+
+    def _decoded(self, chunks: Iterator[bytes]) -> Iterator[str]:
+        for block in text.decode_blocks(chunks, self._note_code_page):
+            self.ends_mid_line = not block.endswith("\n")
+            yield block
+
+    def _note_code_page(self, line: int) -> None:
+        if not self._reported[CODE_PAGE]:
+            message = "The text seems to be neither UTF-8 nor Latin-1, so names may be garbled."
+            self.note(CODE_PAGE, f"{message} Save it as UTF-8.", line)
 
     def _report(self, severity: Severity, code: str, message: str, line: int | None) -> None:
         self._reported[code] += 1

@@ -4,10 +4,12 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from ..errors import InputError
+from . import limits
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_LINES = 20
@@ -28,7 +30,7 @@ class Sheet:
         """(line number, trimmed cells) of each row that is not blank, padded to the header's width."""
         rows = csv.reader(io.StringIO(self.body), delimiter=self.separator, skipinitialspace=True)
         try:
-            for row in rows:
+            for row in limits.at_most(limits.RECORDS, rows, "rows"):
                 cells = [cell.strip() for cell in row]
                 if any(cells):
                     yield self.header_line + rows.line_num, cells + [""] * (len(self.columns) - len(cells))
@@ -59,7 +61,7 @@ def column_name(cell: str) -> str:
 
 def read_numbers(cells: list[tuple[int, str]], separator: str) -> list[float]:
     """One column's (line, cell) pairs as numbers. The column as a whole tells its decimal mark."""
-    cleaned = [(line, re.sub(r"[\s']", "", cell).replace("\N{MINUS SIGN}", "-")) for line, cell in cells]
+    cleaned = [(line, _plain(cell)) for line, cell in cells]
     readings = {mark: [_number(cell, mark) for _, cell in cleaned] for mark in ".,"}
     whole = {mark: numbers for mark, numbers in readings.items() if None not in numbers}
     if not whole:
@@ -73,6 +75,13 @@ def read_numbers(cells: list[tuple[int, str]], separator: str) -> list[float]:
                 message = f"'{cell}' could be {point:g} or {comma:g}. Write numbers without a thousands mark."
                 raise InputError("ambiguous-number", message, line)
     return [number for number in next(iter(whole.values())) if number is not None]
+
+
+def _plain(cell: str) -> str:
+    """Less the spaces and apostrophes that group digits, and with full-width forms as ASCII."""
+    if not cell.isascii():
+        cell = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), cell)
+    return re.sub("[\\s'\N{RIGHT SINGLE QUOTATION MARK}]", "", cell).replace("\N{MINUS SIGN}", "-")
 
 
 def _number(cell: str, decimal_mark: str) -> float | None:

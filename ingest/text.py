@@ -1,7 +1,8 @@
-"""Bytes to text, as people save it: a BOM, UTF-16, any line ending, and Latin-1 line by line."""
+"""Bytes to text, as people save it: a BOM, UTF-16, any line ending, colours, and Latin-1 line by line."""
 
 import codecs
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 from ..errors import InputError
@@ -15,6 +16,10 @@ _BOMS = (
 )
 # Windows-1252 is Latin-1 with printable characters in place of control codes that no text means.
 _LEGACY = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_COLOUR = re.compile(rb"\x1b(?:\[[0-9;:]{0,64}[mK]|\(B)")
+# Western words have an accent here and there. Cyrillic, Greek or CJK, misread, are little else.
+_GARBLED = re.compile(r"[^\x00-\x7f]{4}|[\x81\x83\x8d\x8f\x90\x9d]|(?:ƒ.){2}")
+REPLACEMENT = "\N{REPLACEMENT CHARACTER}"
 
 
 def decode(content: bytes) -> str:
@@ -22,8 +27,16 @@ def decode(content: bytes) -> str:
     return "".join(decode_blocks([content]))
 
 
-def decode_blocks(chunks: Iterable[bytes]) -> Iterator[str]:
-    """The text in blocks of whole lines. Only the last block can lack its final "\\n"."""
+def is_garbled(legacy_text: str) -> bool:
+    """Whether text that was read as Latin-1 looks as if it is in another code page."""
+    return bool(_GARBLED.search(legacy_text))
+
+
+def decode_blocks(chunks: Iterable[bytes], on_garbled: Callable[[int], None] | None = None) -> Iterator[str]:
+    """The text in blocks of whole lines. Only the last block can lack its final "\\n".
+
+    Colour codes are dropped, and NUL becomes REPLACEMENT. `on_garbled` is told lines in other code pages.
+    """
     pending = b""
     lines_done = 0
     for chunk in _with_newlines(_as_narrow(iter(chunks))):
@@ -31,24 +44,39 @@ def decode_blocks(chunks: Iterable[bytes]) -> Iterator[str]:
             raise limits.exceeded("The line's length in bytes", limits.LINE_BYTES, lines_done + 1)
         whole, newline, pending = (pending + chunk).rpartition(b"\n")
         if newline:
+            block = _uncoloured(whole + newline).replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
+            yield _decode_lines(block, lines_done + 1, on_garbled)
             lines_done += whole.count(b"\n") + 1
-            yield _decode_lines((whole + newline).replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n"))
-    if pending:
-        yield _decode_lines(pending.rstrip(b"\r"))
+    if pending := _uncoloured(pending):
+        yield _decode_lines(pending.rstrip(b"\r"), lines_done + 1, on_garbled)
 
 
-def _decode_lines(block: bytes) -> str:
+def _uncoloured(block: bytes) -> bytes:
+    return _COLOUR.sub(b"", block) if b"\x1b" in block else block
+
+
+def _decode_lines(block: bytes, first_number: int, on_garbled: Callable[[int], None] | None) -> str:
     try:
-        return block.decode()
+        return block.decode().replace("\0", REPLACEMENT)
     except UnicodeDecodeError:
-        return "\n".join(map(_decode_line, block.split(b"\n")))
+        lines = []
+    for number, line in enumerate(block.split(b"\n"), first_number):
+        decoded = line.decode(errors="replace")
+        # Valid characters that outnumber the stray bytes are no accident.
+        if (stray := decoded.count(REPLACEMENT)) and _non_ascii(decoded) <= 2 * stray and not _is_utf8(line):
+            decoded = codecs.charmap_decode(line, "strict", _LEGACY)[0]
+            if on_garbled and is_garbled(decoded):
+                on_garbled(number)
+        lines.append(decoded)
+    return "\n".join(lines).replace("\0", REPLACEMENT)
 
 
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return codecs.charmap_decode(line, "strict", _LEGACY)[0]
+def _non_ascii(line: str) -> int:
+    return len(line) - len(line.encode("ascii", "ignore"))
+
+
+def _is_utf8(line: bytes) -> bool:
+    return line.decode(errors="ignore").encode() == line
 
 
 def _as_narrow(chunks: Iterator[bytes]) -> Iterator[bytes]:

@@ -4,6 +4,8 @@ import re
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 
+YEARS = range(1960, 2200)  # any other is a slip or damage, and would pass for the first or latest of all
+
 _ISO = re.compile(
     r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ] ?(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?)?"
     r" ?(?:([-+])(\d\d):?(\d\d)?|([A-Z]{1,5}))?",
@@ -32,12 +34,11 @@ def read_timestamp(text: str) -> datetime | None:
     """Reads `2024-03-01 10:00 +0100` and `Fri Mar  1 10:00:00 2024`. With no zone, the time is kept."""
     text = text.strip()
     try:
-        if match := _ISO.fullmatch(text):
-            return _year_first(match)
-        when = parsedate_to_datetime(text)
-        return when.astimezone(UTC).replace(tzinfo=None) if when.tzinfo else when
+        when = _year_first(match) if (match := _ISO.fullmatch(text)) else parsedate_to_datetime(text)
+        when = when.astimezone(UTC).replace(tzinfo=None) if when.tzinfo else when
     except (ValueError, OverflowError, IndexError):
         return None
+    return when if when.year in YEARS else None
 
 
 def _year_first(match: re.Match[str]) -> datetime:

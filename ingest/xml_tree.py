@@ -10,7 +10,7 @@ from . import limits, text
 from .source import Head, Source
 
 _CHUNK = 1 << 20
-_ELEMENTS_PER_RECORD = 1_000_000
+_ELEMENTS_PER_RECORD = _RECORDS = 1_000_000
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
 _ROOT = re.compile(
     r"(?>\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+<(?:[\w.-]+:)?([\w.-]+)", re.DOTALL
@@ -27,7 +27,7 @@ def root_name(head: Head) -> str | None:
 
 def records(source: Source, tag: str) -> Iterator[tuple[Element, tuple[Element, ...]]]:
     """Each whole element named `tag`, with its ancestors from the root down, which have only attributes."""
-    content = _decode(source.read_bytes())
+    content = _decode(b"".join(source.whole_text_chunks()))
     content = _CONTROL_REFERENCE.sub(" ", _CONTROL.sub(" ", content))
     document = content.lstrip()
     blank_lines = content.count("\n", 0, len(content) - len(document))
@@ -111,6 +111,8 @@ class _Collector:
         if len(self._open) == self._record_depth:
             self._record_depth = None
             self.total += 1
+            if self.total > _RECORDS:
+                raise limits.exceeded(f"The number of <{self._tag}> elements", _RECORDS)
             self._finished.append((element, tuple(self._open)))
 
     def _characters(self, data: str) -> None:

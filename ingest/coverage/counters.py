@@ -4,6 +4,7 @@ import struct
 from dataclasses import dataclass
 
 from ...errors import InputError
+from .. import limits
 from .gcov_format import DATA, FUNCTION_TAG, Header, read_header
 
 _ARC_COUNTERS_TAG = 0x01A10000
@@ -21,6 +22,8 @@ class ArcCounters:
 
 def parse(data: bytes) -> ArcCounters:
     """Takes one step for each record, and leaves the counters as bytes for numpy."""
+    if len(data) > limits.UNIT_BYTES:
+        raise limits.exceeded("The size in bytes", limits.UNIT_BYTES)
     header = read_header(data, DATA)
     functions: dict[bytes, tuple[int, bytes]] = {}
     if not header.is_known:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...errors import InputError
-from .. import text
+from .. import limits, text
 from .gcov_format import FUNCTION_TAG, NOTES, Header, read_header
 from .numbers import LARGEST_LINE
 
@@ -77,6 +77,8 @@ class _Cursor:
 
 
 def parse(data: bytes) -> Notes:
+    if len(data) > limits.UNIT_BYTES:
+        raise limits.exceeded("The size in bytes", limits.UNIT_BYTES)
     header = read_header(data, NOTES)
     cursor = _Cursor(data, header, header.size)
     functions: list[FunctionNotes] = []

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .. import limits
 from ..source import Source
 from .catalog import LayoutCatalog
 from .records import Counts, FileOrder, Integers, Layout
@@ -40,6 +41,7 @@ class Readings:
     ) -> None:
         """`owner` is the test of the file's place. If `is_sure`, it wins over a sole name in the file."""
         resolved = [_sparse(counts) for record in records for counts in catalog.resolve(record, source)]
+        limits.check_totals(np.concatenate([[0.0], *(each.counts for each in resolved)]).sum())
         orders = {record.test: record for record in records if isinstance(record, FileOrder)}
         path, names = str(source.path), {each.test for each in resolved}
         owner_wins = len(names) == 1 and (is_sure or names == {_UNNAMED})

@@ -17,6 +17,7 @@ from itertools import chain
 import numpy as np
 
 from ...errors import InputError
+from .. import limits
 from ..coverage.atac import AtacCounters
 from ..coverage.atac_compressed import CompressedPart, checked_test
 from ..coverage.numbers import LARGEST_COUNT, as_counts, excerpt, parse_index
@@ -36,6 +37,10 @@ def recognises(head: Head) -> bool:
 
 
 def read(source: Source) -> Iterator[AtacCounters]:
+    return limits.at_most(limits.SECTIONS, _counters(source), "tests times modules")
+
+
+def _counters(source: Source) -> Iterator[AtacCounters]:
     records = whole_lines(source, lambda line: line[0] in "fcpCP")
     suffixes: Counter[str] = Counter()  # the highest that each name has had
     first = next(records, None)

@@ -134,6 +134,8 @@ class _Trace:
         elif word == "@test" and rest:
             self.close_process(number)
             self._test = self._tests.setdefault(rest[0], _Test())
+            if len(self._tests) > limits.SECTIONS:
+                raise limits.exceeded("The number of tests", limits.SECTIONS, number)
         elif word == "@block" and rest:
             self._declare(rest[0], number)
         elif word[0] == "@":
@@ -153,6 +155,8 @@ class _Trace:
                 "where a name holds spaces, put it in double quotes or separate the fields with tabs."
             )
             raise InputError("bad-line", message, number) from error
+        if max(len(self._lines), len(self._parsed)) >= limits.RECORDS:
+            raise limits.exceeded("The number of distinct blocks", limits.RECORDS, number)
         self._lines[file, function, block] = self._lines.get((file, function, block)) or line
         return file, function, block
 

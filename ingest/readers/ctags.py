@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
+from .. import limits
 from ..reader import Reader, Role
 from ..records import Tag
 from ..source import Head, Source
@@ -47,7 +48,8 @@ def recognises(head: Head) -> bool:
 
 
 def read(source: Source) -> Iterator[Tag]:
-    tags = dict.fromkeys(_tag(entry) for entry in entries(source) if _defines_function(entry))
+    functions = limits.at_most(limits.RECORDS, filter(_defines_function, entries(source)), "functions")
+    tags = dict.fromkeys(map(_tag, functions))
     if not tags:
         source.warning("no-symbols", "The file holds no C or C++ functions. Run `ctags -R` on the sources.")
     yield from tags

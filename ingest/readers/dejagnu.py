@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
+from .. import limits
 from ..reader import Reader, Role
 from ..records import Frame, Outcome, Stack, SuiteDate, Verdict
 from ..source import Head, Source
@@ -48,8 +49,9 @@ _PATH = re.compile(
     r"|.+\.(?i:[cdhims]|cc|cpp|cxx|f\d*|exp|sh|py|test|in)"
 )
 _REMARK = re.compile(r" \((?:timeout|eof|PRMS|test for |internal compiler error).*")
+_MOST_FRAMES = 10_000
 _FRAME = re.compile(r"0x[0-9a-f]+ (\S.*)")
-_FRAME_PLACE = re.compile(r"\s+(\S.*):\d+$")
+_FRAME_PLACE = re.compile(r"\s+(\S.*):\d+\s*$")
 
 
 def recognises(head: Head) -> bool:
@@ -86,7 +88,7 @@ class _Backtrace:
     ended: bool = False
 
     def take(self, line: str) -> None:
-        if frame := _FRAME.match(line):
+        if (frame := _FRAME.match(line)) and len(self.frames) < _MOST_FRAMES:
             self.frames.append(Frame(function=frame[1].strip()))
         elif self.frames and (place := _FRAME_PLACE.match(line)):
             self.frames[-1] = Frame(function=self.frames[-1].function, file=place[1])
@@ -133,6 +135,8 @@ class _Run:
         status, _, text = line.partition(":")
         text = text.strip()
         self.results.append((status, text, self._script))
+        if len(self.results) > limits.RECORDS:
+            raise limits.exceeded("The number of results", limits.RECORDS)
         if self._backtrace and status.endswith("FAIL"):
             frames = tuple(frame for frame in self._backtrace.frames if frame.function != "???")
             if frames:

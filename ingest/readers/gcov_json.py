@@ -9,6 +9,7 @@
 import re
 from collections.abc import Iterator
 
+from .. import limits
 from ..coverage import gcov_json
 from ..coverage.records import Counts
 from ..reader import Reader, Role
@@ -31,7 +32,7 @@ def recognises(head: Head) -> bool:
 
 
 def read(source: Source) -> Iterator[Counts]:
-    return gcov_json.parse(source.read_text(), source)
+    return limits.at_most(limits.SECTIONS, gcov_json.parse(source.read_text(), source), "files")
 
 
 READER = Reader("gcov-json", Role.COUNTS, recognises, read, names=("*.gcov.json",))

@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from .. import limits
 from ..coverage.file_report import FileReport
 from ..coverage.numbers import as_counts, excerpt, parse_count
 from ..coverage.records import NO_FUNCTION, Blocks, Counts, Integers, Spans
@@ -24,7 +25,6 @@ from ..reader import Reader, Role
 from ..source import Head, Source
 
 _START = re.compile(r"^ *-: *0:Source:.", re.MULTILINE | re.IGNORECASE)
-_COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
 _ROW = re.compile(r"([^\s:]{1,40}) *: *(\d{1,9})(?::(.*)|-block +(\d{1,9})(?: \(BB (\d{1,9})\))?)")
 _FUNCTION = re.compile(r"function (.+) called (\S+) returned \S+ blocks executed \S+")
 _ROUNDED = re.compile(r"(\d{1,4}(?:\.\d)?)([kMGTPE])")
@@ -40,9 +40,13 @@ def recognises(head: Head) -> bool:
 
 
 def read(source: Source) -> Iterator[Counts]:
+    return limits.at_most(limits.SECTIONS, _listings(source), "listings")
+
+
+def _listings(source: Source) -> Iterator[Counts]:
     listing, directory = None, None
     for number, line in source.lines():
-        line = (_COLOUR.sub("", line) if "\x1b" in line else line).strip()
+        line = line.strip()
         row = _ROW.fullmatch(line)
         if row and row[2] == "0":
             key, _, value = (row[3] or "").partition(":")

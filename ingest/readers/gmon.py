@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from .. import limits
 from ..reader import Reader, Role
 from ..source import Head, Source
 
@@ -28,6 +29,7 @@ _HISTOGRAM, _ARC, _BLOCKS = range(3)
 _ADDRESS = {8: "Q", 4: "I"}
 _MAX_OTHER_RECORDS = 10_000  # a real file has one histogram, or one per section
 _MAX_CALLS = 1 << 48  # days of doing nothing but one call
+_MAX_UNCOUNTED_BINS = 1 << 24
 _SCAN_BINS = 4096
 _REMEDY = "The process may have been killed while it wrote the file; run the test again."
 
@@ -101,7 +103,7 @@ def _parse_tagged(content: bytes, order: str, width: int) -> RawProfile:
     address = f"{order}u{width}"
     arc = np.dtype([("tag", "u1"), ("site", address), ("target", address), ("count", f"{order}u4")])
     runs, histograms = [np.empty(0, arc)], list[Histogram]()
-    position = _TAGGED_HEADER_BYTES
+    position, sampled = _TAGGED_HEADER_BYTES, 0
     for _ in range(_MAX_OTHER_RECORDS):
         if position == len(content):
             return _profile(runs[-1] if len(runs) <= 2 else np.concatenate(runs), histograms)
@@ -117,7 +119,8 @@ def _parse_tagged(content: bytes, order: str, width: int) -> RawProfile:
             start = position + 1 + struct.calcsize(header)
             rate = rate if unit.startswith(b"sec") else 0  # cycles or cache misses are no time
             histograms.append(_histogram(content, order, start, bins, (low, high), rate))
-            position = start + 2 * bins
+            position, sampled = start + 2 * bins, sampled + len(histograms[-1].addresses)
+            _check_sampled(sampled)
         elif tag == _BLOCKS:
             position += 5 + 2 * width * _unpack(content, order + "I", position + 1)[0]
         else:
@@ -144,15 +147,20 @@ def _parse_bsd(content: bytes, order: str, width: int) -> RawProfile:
     arc = np.dtype([("site", address), ("target", address), ("count", address)])
     if (len(content) - size) % arc.itemsize:
         raise _truncated(content)
-    arcs = np.frombuffer(content, arc, offset=size).copy()
+    arcs = np.frombuffer(content, arc, offset=size)[: limits.RECORDS + 1].copy()
     if width == 8 and low < 1 << 33:
         arcs["count"] &= 0xFFFFFFFF  # on Windows a count is 32 bits, and junk pads it
     return _profile(arcs, [histogram])
 
 
 def _profile(arcs: NDArray[np.void], histograms: list[Histogram]) -> RawProfile:
+    limits.check_totals(0, sum(float(histogram.seconds.sum()) for histogram in histograms))
+    if len(arcs) > limits.RECORDS:
+        raise limits.exceeded("The number of arcs", limits.RECORDS)
     if len(arcs) and arcs["count"].max() > _MAX_CALLS:
         raise _MisfitError("damaged", "A call count is impossibly large.", 1 << 62)
+    if arcs["count"].itemsize > 4:
+        limits.check_totals(arcs["count"].sum(dtype=np.float64))
     sites, targets = arcs["site"].astype(np.uint64), arcs["target"].astype(np.uint64)
     return RawProfile(sites, targets, arcs["count"].astype(np.int64), histograms)
 
@@ -164,9 +172,17 @@ def _histogram(
         raise _truncated(content)
     low, high = span
     ticks = np.frombuffer(content, f"{order}u2", bins if rate else 0, start)
+    if len(ticks) > _MAX_UNCOUNTED_BINS:  # to list this many would itself take too much memory
+        _check_sampled(int(np.count_nonzero(ticks)))
     used = _nonzero(content, start, ticks)
+    _check_sampled(len(used))
     middles = ((used + 0.5) * ((high - low) / max(bins, 1))).astype(np.uint64)
     return Histogram(low, high, middles + np.uint64(low), ticks[used] / max(rate, 1))
+
+
+def _check_sampled(addresses: int) -> None:
+    if addresses > limits.RECORDS:
+        raise limits.exceeded("The number of sampled addresses", limits.RECORDS)
 
 
 def _nonzero(content: bytes, start: int, ticks: NDArray[np.uint16]) -> NDArray[np.intp]:

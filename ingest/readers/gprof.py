@@ -18,6 +18,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from .. import limits
 from ..reader import Reader, Role
 from ..records import CallReport, ReportedFunction
 from ..source import Head, Source
@@ -198,6 +199,7 @@ def _report(rows: Rows, symbols: dict[int, _Symbol]) -> CallReport:
         for caller, callee, count in arcs:
             totals[caller, callee] += count
         arcs = [(caller, callee, count) for (caller, callee), count in totals.items()]
+    limits.check_totals(max(sum(rows.arcs.values()), sum(flat_calls.values())), sum(seconds.values()))
     return CallReport(functions, arcs, bool(rows.entries), flat_calls)
 
 

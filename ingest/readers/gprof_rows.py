@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 from ...errors import InputError
+from .. import limits
 from ..source import Source
 
 _TIME = r"(?:\d++[.,]\d++|-?nan|-?inf)"
@@ -47,6 +48,9 @@ def scan(source: Source) -> Rows:
         lines = block.removesuffix("\n").split("\n")
         scanner.take(lines, next_number)
         next_number += len(lines)
+        rows = scanner.rows
+        if len(rows.flat) + len(rows.labels) + len(rows.arcs) > limits.RECORDS:
+            raise limits.exceeded("The number of rows", limits.RECORDS, next_number - 1)
     scanner.finish(next_number - 1)
     return scanner.rows
 

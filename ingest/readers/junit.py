@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from ...errors import InputError
-from .. import xml_tree
+from .. import limits, xml_tree
 from ..reader import Reader, Role
 from ..records import Outcome, SuiteDate, Verdict
 from ..source import Head, Source
@@ -124,7 +124,7 @@ def _seconds(source: Source, times: list[str]) -> list[float | None]:
     for time in distinct:
         if time not in numbers:
             numbers |= _numbers([time])
-        if numbers.get(time, -1) < 0:
+        if not 0 <= numbers.get(time, -1) <= limits.TOTAL_SECONDS:
             numbers.pop(time, None)
             source.warning("bad-time", f"'{time[:60]}' is no clear number of seconds; the verdict is kept.")
     return [numbers.get(time) for time in times]

@@ -11,6 +11,7 @@ end_of_record
 import re
 from collections.abc import Iterator
 
+from .. import limits
 from ..coverage.file_report import FileReport
 from ..coverage.numbers import excerpt, parse_count, parse_index
 from ..coverage.records import Counts
@@ -32,6 +33,10 @@ def recognises(head: Head) -> bool:
 
 
 def read(source: Source) -> Iterator[Counts]:
+    return limits.at_most(limits.SECTIONS, _sections(source), "SF records")
+
+
+def _sections(source: Source) -> Iterator[Counts]:
     test, section, number = None, None, 0
     for number, line in whole_lines(source, lambda line: not line.upper().startswith(("DA", "FN", "SF"))):
         tag, _, value = line.partition(":")

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
-from ..timestamps import read_timestamp
+from ..timestamps import YEARS, read_timestamp
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},?\s++)?"
@@ -31,7 +31,7 @@ def split_date(text: str) -> tuple[datetime | None, str] | None:
     >>> split_date("Wed Jun  5 14:52:15 PDT 2002  A. Person")
     (datetime.datetime(2002, 6, 5, 21, 52, 15), '  A. Person')
     """
-    if _PLAIN_DAY.match(text):  # nearly every header, so it is worth a short cut
+    if _PLAIN_DAY.match(text) and int(text[:4]) in YEARS:  # nearly every header, so it is worth a short cut
         with suppress(ValueError):
             return datetime.fromisoformat(text[:10]), text[10:]
     for form in _FORMS:

@@ -5,9 +5,11 @@
                  U printf@GLIBC_2.2.5
 """
 
+import re
 from collections.abc import Iterable, Iterator
 
 from ...errors import InputError
+from .. import limits
 from ..reader import Reader, Role
 from ..source import Head, Source
 from ..symbols.names import with_readable_names
@@ -18,7 +20,7 @@ _MAX_ROW = 100_000
 
 def recognises(head: Head) -> bool:
     lines = [line for line in head.text.split("\n", 40)[:-1] if line.strip()]
-    rows = [row for line in lines if (row := ROW.fullmatch(line))]
+    rows = [row for line in lines if (row := _row(line))]
     return len(rows) > 0.6 * len(lines) and any(row[1] for row in rows)
 
 
@@ -31,8 +33,8 @@ def read(source: Source) -> Iterator[SymbolTable]:
 
 def parse(program: str, lines: Iterable[tuple[int, str]], source: Source) -> SymbolTable:
     symbols = []
-    for number, line in lines:
-        if row := len(line) < _MAX_ROW and ROW.fullmatch(line):
+    for number, line in limits.at_most(limits.RECORDS, lines, "rows"):
+        if row := _row(line):
             symbols.append(parse_row(row))
         elif line.strip() and not line.rstrip().endswith(":") and symbols:
             source.warning("bad-row", f"'{line[:60]}' is no row of `nm -l`; it is passed over.", number)
@@ -41,6 +43,12 @@ def parse(program: str, lines: Iterable[tuple[int, str]], source: Source) -> Sym
         message = "It lists no functions. Use an executable that has not been stripped."
         raise InputError("no-symbols", message)
     return with_readable_names(table, source)
+
+
+def _row(line: str) -> re.Match[str] | None:
+    """The pattern takes quadratic time over a run of spaces."""
+    line = line.rstrip(" ")
+    return ROW.fullmatch(line) if len(line) < _MAX_ROW and " " * 64 not in line else None
 
 
 READER = Reader("nm table", Role.SYMBOLS, recognises, read, ("*.nm",))

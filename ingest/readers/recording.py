@@ -7,8 +7,6 @@
 import json
 import re
 from collections.abc import Iterator
-from contextlib import suppress
-from datetime import datetime
 from typing import Any
 
 from ...errors import InputError
@@ -16,6 +14,7 @@ from ...recorder import layout
 from ..reader import Reader, Role
 from ..records import Outcome, SuiteDate, Verdict
 from ..source import Head, Source
+from ..timestamps import read_timestamp
 
 _KEY = re.compile(r'[{,]\s*"archrel_recording"\s*:')
 _OUTCOMES = ("pass", "fail", "skip", "unknown")
@@ -36,8 +35,8 @@ def _read(source: Source) -> Iterator[Verdict | SuiteDate]:
     if seconds is not None and (type(seconds) not in (int, float) or not 0 <= seconds < _MOST_SECONDS):
         raise _damaged(f"'seconds' is {seconds!r:.40}, not a time")
     yield Verdict(test.encode(errors="backslashreplace").decode(), Outcome(verdict), seconds)
-    with suppress(TypeError, ValueError):  # the verdict stands without it
-        yield SuiteDate(datetime.strptime(summary.get("started", ""), "%Y-%m-%dT%H:%M:%SZ"))
+    if started := read_timestamp(str(summary.get("started"))):  # the verdict stands without it
+        yield SuiteDate(started)
 
 
 def _summary(source: Source) -> dict[str, Any]:

@@ -14,6 +14,7 @@ import re
 from collections.abc import Iterator
 
 from ...errors import InputError
+from .. import limits
 from ..reader import Reader, Role
 from ..records import Syscalls
 from ..source import Head, Source
@@ -71,7 +72,9 @@ def read(source: Source) -> Iterator[Syscalls]:
         )
         source.warning("strace-stacks", f"{message} Trace fewer calls with `-e trace=`.")
     # A table repeats the trace above it, less the calls that never returned.
-    yield from traced or summary.records(lines)
+    calls = traced or summary.records(lines)
+    limits.check_totals(sum(each.count for each in calls), sum(each.seconds or 0 for each in calls))
+    yield from calls
 
 
 def _with_whole_stacks(blocks: Iterator[str]) -> Iterator[str]:

@@ -43,7 +43,7 @@ class Summary:
         for number, line in enumerate(block.split("\n"), first_line):
             if "syscall" in line and _HEADING.match(line):
                 self._columns, self._calls, self.found = re.findall(_TITLE, line), 0, True
-            elif self._columns and line.strip("- "):
+            elif self._columns and line.replace("-", "").strip():
                 self._add_row(line, number)
 
     def records(self, last_line: int) -> list[Syscalls]:

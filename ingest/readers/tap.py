@@ -13,6 +13,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import PurePath
 
+from .. import limits
 from ..reader import Reader, Role
 from ..records import Outcome, Verdict
 from ..source import Head, Source
@@ -58,9 +59,10 @@ class _Stream:
         self._seconds: dict[int, float] = {}
         self._planned: int | None = None
         self._yaml_indent: int | None = None
-        self._after_top_point = False
+        self._after_top_point = self._ends_in_point = False
 
     def take(self, number: int, line: str) -> None:
+        self._ends_in_point = False
         if not line.strip() or self._is_yaml(line):
             return
         self._after_top_point = False
@@ -88,6 +90,8 @@ class _Stream:
         return True
 
     def _take_point(self, passed: bool, rest: str) -> None:
+        if len(self._points) == limits.RECORDS:
+            raise limits.exceeded("The number of results", limits.RECORDS)
         outcome = Outcome.PASS if passed else Outcome.FAIL
         directive = next((found for found in _DIRECTIVE.finditer(rest) if found[0][0] == "#"), None)
         if directive:
@@ -99,11 +103,13 @@ class _Stream:
                 outcome = Outcome.SKIP
             elif not passed:
                 outcome = Outcome.EXPECTED_FAIL
-        description = re.sub(r"^-(?:\s+|$)", "", rest.rstrip().removesuffix(" {").strip())
+        description = re.sub(r"^[-\u2013\u2014](?:\s+|$)", "", rest.rstrip().removesuffix(" {").strip())
         self._points.append((re.sub(r"\\([#\\])", r"\1", description.removeprefix("Subtest: ")), outcome))
-        self._after_top_point = True
+        self._after_top_point = self._ends_in_point = True
 
     def verdicts(self) -> Iterator[Verdict]:
+        if self._source.ends_mid_line and self._ends_in_point and self._planned != len(self._points):
+            self._points.pop()  # the cut may have taken part of its name, or its SKIP
         uses = Counter(description for description, _ in self._points)
         for number, (description, outcome) in enumerate(self._points, 1):
             name, aliases = description or f"{self._stem} {number}", [self._stem]

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ...errors import InputError
+from .. import limits
 from ..reader import Reader, Role
 from ..records import Outcome, Verdict
 from ..source import Head, Source
@@ -163,7 +164,13 @@ def _seconds(source: Source, table: _Table, rows: list[tuple[int, list[str]]]) -
     except InputError as error:
         source.warning(error.code, f"{error.message} The verdicts are kept, without times.", error.line)
         return {}
-    return {line: number * table.seconds_per_unit for (line, _), number in zip(cells, numbers, strict=True)}
+    seconds = {}
+    for (line, cell), number in zip(cells, numbers, strict=True):
+        if number * table.seconds_per_unit <= limits.TOTAL_SECONDS:
+            seconds[line] = number * table.seconds_per_unit
+        else:
+            source.warning("bad-time", f"'{cell[:60]}' is too long for a test; the verdict is kept.", line)
+    return seconds
 
 
 READER = Reader("verdict-csv", Role.VERDICTS, recognises, read, names=("verdicts.csv", "verdict.csv"))
