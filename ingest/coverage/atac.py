@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from .. import limits
 from ..source import Head, Source
 from .numbers import excerpt, parse_index
 from .places import guess_directory
@@ -126,6 +127,8 @@ def _parse(source: Source) -> _Parts:
                 parts.add(kind, line[1:].strip())
             except ValueError as error:
                 raise InputError("damaged", f"{excerpt(line)} is no ATAC record. {_AGAIN}", number) from error
+            if len(parts.blocks) + len(parts.functions) > limits.UNIT_BLOCKS:
+                raise limits.exceeded("The number of blocks and functions", limits.UNIT_BLOCKS, number)
     if source.ends_mid_line and kind in ("S", "F", "B"):
         raise InputError("truncated", f"The file stops within a line. {_AGAIN}")
     if not parts.files:

@@ -75,12 +75,15 @@ class _Listing:
         self._blocks: dict[str | None, list[_Block]] = defaultdict(list)
         self._function: str | None = None
         self._starting: list[str] = []  # functions that begin on the next line
-        self._last_line = 0
+        self._last_line = self._block_count = 0
         self._is_rounded = False
 
     def add(self, line: str, row: re.Match[str] | None, number: int) -> None:
         try:
             if row and row[4]:
+                self._block_count += 1
+                if self._block_count > limits.UNIT_BLOCKS:
+                    raise limits.exceeded("The number of blocks", limits.UNIT_BLOCKS, number)
                 count = self.report.checked(self._count(row[1]), f"A block on line {row[2]}", number)
                 self._blocks[self._function].append(_Block(int(row[5] or row[4]), int(row[2]), count))
             elif row:

@@ -180,6 +180,18 @@ def test_records_are_limited(tmp_path, monkeypatch, name):
     assert outcome(write(tmp_path / name, FILES[name])) == ([], ["limit"])
 
 
+@pytest.mark.parametrize(
+    ("name", "limit"),
+    [
+        *((name, "UNIT_BLOCKS") for name in ("calc.atac", "calc.c.gcov")),
+        *((name, "SECTIONS") for name in ("calc.lcov", "calc.c.gcov", "calc.gcov.json", "plain.trace")),
+    ],
+)
+def test_coverage_is_limited(tmp_path, monkeypatch, name, limit):
+    monkeypatch.setattr(limits, limit, 0)
+    assert outcome(write(tmp_path / name, FILES[name])) == ([], ["limit"])
+
+
 def test_a_header_that_promises_too_much_costs_nothing(tmp_path):
     header = struct.pack("<B2Q2I15sc", 0, 0, 1 << 40, (1 << 32) - 1, 100, b"seconds", b"s")
     assert outcome(write(tmp_path / "file", FILES["gmon.out"][:20] + header)) == ([], ["truncated"])
