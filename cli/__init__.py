@@ -17,8 +17,9 @@ def main() -> None:
 
                 # `sql` stops when its reader has gone, and its shell outlives Ctrl-C.
                 steady_streams(output_too=command != ["sql"])
-                stopper = Stopper(ctrl_c_too=command != ["sql"] or not sys.stdin.isatty())
-                stopper.start()
+                if command != ["sql"] or not sys.stdin.isatty():
+                    stopper = Stopper()
+                    stopper.start()
             _dispatch()
         finally:
             if stopper:

@@ -28,6 +28,8 @@ def conclude(error: BaseException, stop_signal: int | None, *, show_bugs: bool) 
         if error.code != 1 or not swallowed:
             return UsageError.exit_status if error.code == 1 else error.code
         error = swallowed[0]
+        if isinstance(error, BrokenPipeError):  # the reader has seen enough
+            return 0
     if show_bugs:
         raise error
     if os.environ.get(_TRACEBACK_VARIABLE):

@@ -16,12 +16,10 @@ _REPEAT_SECONDS = 0.25
 class Stopper:
     """Turns the signals into KeyboardInterrupt. It lasts as long as the process."""
 
-    def __init__(self, *, ctrl_c_too: bool) -> None:
+    def __init__(self) -> None:
         self.received: int | None = None
         self.is_over = False  # the command has ended, and there is nothing left to stop
         self._signals = {s for s in STOP_SIGNALS if signal.getsignal(s) != signal.SIG_IGN}  # as by nohup
-        if not ctrl_c_too:
-            self._signals.discard(signal.SIGINT)
 
     def start(self) -> None:
         numbers, wakeup = os.pipe()
@@ -40,7 +38,8 @@ class Stopper:
         is_clearing_up = self.received is not None and sys.exc_info()[0] is not None
         self.received = self.received or number
         # What breaks on the way out, in a destructor or in another thread, is no news.
-        sys.unraisablehook = threading.excepthook = lambda _: None
+        sys.unraisablehook = lambda _: None
+        threading.excepthook = lambda _: None
         if not is_clearing_up and not self.is_over:
             raise KeyboardInterrupt
 

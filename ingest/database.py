@@ -42,6 +42,7 @@ def connected(
         "autoinstall_known_extensions": False,
     }
     with ExitStack() as stack:
+        stack.callback(held.keep_locked, path)
         try:
             if _is_blank(path) and not write:
                 raise MeasurementError(
@@ -140,6 +141,12 @@ def explained(path: Path) -> Iterator[None]:
     except duckdb.Error as error:
         if _DAMAGE.search(str(error)):
             raise _damaged(path, error) from error
+        if "is durable" in str(error):
+            raise MeasurementError(
+                f"The run is stored in {path}.wal, but cannot be moved into {path}: "
+                f"{first_line(error).rpartition(': ')[2]}. Free some space, and keep both files. "
+                "`archrel report` then writes the report."
+            ) from error
         if not isinstance(error, duckdb.OperationalError | duckdb.FatalException):
             raise
         remedy = "Check the disk's free space and the file's permissions."

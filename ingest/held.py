@@ -3,12 +3,14 @@
 Closing any handle of a file drops the process's lock on it, so nothing else here may open one of them.
 """
 
+import fcntl
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _HELD: dict[object, tuple[os.stat_result, bool]] = {}
+_SPARE_HANDLES: dict[int, int] = {}  # by inode
 
 
 @contextmanager
@@ -19,6 +21,18 @@ def holding(path: Path, *, write: bool) -> Iterator[None]:
         yield
     finally:
         del _HELD[key]
+
+
+def keep_locked(path: Path) -> None:
+    """After a connection has closed: it took the lock of this process's other readers with it."""
+    with suppress(OSError):
+        if is_held(path) and not is_held(path, to_write=True):
+            inode = path.stat().st_ino
+            if inode not in _SPARE_HANDLES:
+                _SPARE_HANDLES[inode] = os.open(path, os.O_RDONLY)
+            fcntl.lockf(_SPARE_HANDLES[inode], fcntl.LOCK_SH | fcntl.LOCK_NB)
+    for inode in [inode for inode in _SPARE_HANDLES if not may_be_held(inode)]:
+        os.close(_SPARE_HANDLES.pop(inode))
 
 
 def is_held(path: Path, *, to_write: bool = False) -> bool:
