@@ -142,7 +142,7 @@ def test_kills_and_a_full_disk_during_a_prune(site):
     ("moment", "action", "number", "jobs", "line"),
     [
         ("archrel.ingest.executor:ahead", send, SIGINT, 2, "Interrupted."),
-        ("archrel.ingest.executor:ahead", send, SIGTERM, 2, "Stopped by SIGTERM."),
+        ("archrel.ingest.load:name_files", send, SIGTERM, 1, "Stopped by SIGTERM."),
         ("archrel.pipeline:discover", swallow, SIGINT, 1, "Interrupted."),
     ],
 )

@@ -138,7 +138,7 @@ def test_neither_the_order_of_paths_nor_the_workers_change_anything(demo_out, tm
     monkeypatch.setattr("archrel.ingest.discovery._FILES_PER_BATCH", 200)
     demo = demo_out / "archrel-demo"
     paths = demo / "runs", demo / "build", demo  # the demo's own run was given the last alone
-    result = archrel.run(*paths, config=demo / "archrel.toml", label="demo", out=tmp_path, jobs=3)
+    result = archrel.run(*paths, config=demo / "archrel.toml", label="demo", out=tmp_path, jobs=2)
     with (
         archrel.open(demo_out / "archrel.duckdb") as first,
         archrel.open(tmp_path / "archrel.duckdb") as second,
