@@ -40,8 +40,13 @@ def run(
 
     with open_store(outputs.db, write=True, resources=settings.resources, progress=progress) as store:
         with store.new_run(label, settings):
-            memory = settings.resources.memory
-            with open_executor(jobs, cluster, scratch=outputs.db.parent, memory=memory) as executor:
+            with open_executor(
+                jobs,
+                cluster,
+                scratch=outputs.db.parent,
+                memory=settings.resources.memory,
+                inputs=[*roots, *settings.history.paths],
+            ) as executor:
                 inputs = discover(roots, settings, executor, progress)
                 context = read_context(inputs, nm, executor, progress)
                 load(store, inputs, context, settings, executor, progress)

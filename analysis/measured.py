@@ -105,7 +105,7 @@ def measure(store: Store) -> Measured:
         profiled=counts[-1],
         executions={name: executions[name] for name in sorted(executions) if name not in ENDS},
         failures=dict(store.rows(failures)),
-        seconds=_by_component(store, "sum(nanoseconds) / 1e9", "file_times") or None,
+        seconds=_seconds(store, executions),
         start=start,
         transitions=transitions,
         lines=lines,
@@ -124,6 +124,14 @@ def _chain(store: Store) -> tuple[dict[str, float], Rows, dict[str, int]]:
         transitions.setdefault(source, {})[target] = count
         arrivals[target] += count
     return start, transitions, arrivals
+
+
+def _seconds(store: Store, executions: dict[str, int]) -> dict[str, float] | None:
+    """A component that is only ever inlined has blocks but no visits. The others share its time."""
+    seconds = _by_component(store, "sum(nanoseconds) / 1e9", "file_times")
+    visited = {name: time for name, time in seconds.items() if name in executions}
+    total = sum(visited.values())
+    return {name: time * (sum(seconds.values()) / total) for name, time in visited.items()} if total else None
 
 
 def _by_component(store: Store, total: str, table: str) -> dict[str, Any]:

@@ -34,7 +34,7 @@ class Proposal:
 
 
 def propose(paths: Sequence[Path], settings: Settings, folder: Path, progress: Progress) -> Proposal:
-    with open_executor() as executor, scratch_store() as store, store.new_run(None, settings):
+    with open_executor(inputs=paths) as executor, scratch_store() as store, store.new_run(None, settings):
         inputs = discover(paths, settings, executor, progress)
         load(store, inputs, read_context(inputs, "nm", executor, progress), settings, executor, progress)
         files = store.rows("SELECT name, path FROM run_files WHERE built ORDER BY name")

@@ -11,7 +11,7 @@ import duckdb
 
 from ..config.settings import ResourceSettings, load_settings
 from ..errors import UsageError
-from ..ingest.database import CATALOG
+from ..ingest.database import CATALOG, spelled
 from ..ingest.interrupts import interruptible
 from ..ingest.progress import Progress, silent
 from ..ingest.rows import storable
@@ -93,7 +93,7 @@ class Session:
     def holding(self) -> Iterator[None]:
         """Takes the file again for a while, after `release`."""
         path = self.store.path
-        attach = f"ATTACH {quoted(str(path.absolute()))} AS {CATALOG} (TYPE duckdb, READ_ONLY); USE {CATALOG}"
+        attach = f"ATTACH {quoted(spelled(path))} AS {CATALOG} (TYPE duckdb, READ_ONLY); USE {CATALOG}"
         try:
             try:
                 self.store.connection.execute(attach)

@@ -9,6 +9,7 @@ from ..atomic import replacing
 from ..config.locations import Location
 from ..config.settings import Settings, load_settings
 from ..errors import MeasurementError, UsageError, did_you_mean
+from ..ingest.database import spelled
 from ..ingest.store import Store, open_store
 from ..ingest.views import public_views, quoted
 from ..model.architecture import Model
@@ -128,7 +129,7 @@ class StoredRun:
         for path in paths:
             with replacing(path) as draft:
                 self.store.connection.execute(
-                    f"COPY (FROM {path.stem}) TO {quoted(str(draft))} (FORMAT parquet)"
+                    f"COPY (FROM {path.stem}) TO {quoted(spelled(draft))} (FORMAT parquet)"
                 )
         return paths
 

@@ -139,7 +139,7 @@ def _loaded(
     inside = [h for h in history if any(h.is_relative_to(path.absolute()) for path in paths) and h.exists()]
     settings = settings.model_copy(update={"history": HistorySettings(paths=inside)})
     with scratch_store(settings.resources) as store, store.new_run(None, settings):
-        with open_executor(jobs, memory=settings.resources.memory) as executor:
+        with open_executor(jobs, memory=settings.resources.memory, inputs=paths) as executor:
             inputs = discover(paths, settings, executor, progress)
             inputs.files = [file for file in inputs.files if file.role is not Role.HISTORY]
             inputs.later_results = []

@@ -15,6 +15,7 @@ from .groups import GroupSection, Probability
 from .toml_file import Section, read_toml
 
 FILE_NAME = "archrel.toml"
+_SPELLINGS = (FILE_NAME, "Archrel.toml", "ArchRel.toml", "archrel.TOML", "ARCHREL.TOML")
 
 
 def _listed(value: Any) -> Any:
@@ -25,9 +26,13 @@ def _folded(value: Any) -> Any:
     return re.sub("[_ ]", "-", value.strip().lower()) if isinstance(value, str) else value
 
 
+def _with_slashes(path: str) -> Path:
+    return Path(path.replace("\\", "/"))
+
+
 def _beside_file(path: Path, info: ValidationInfo) -> Path:
     folder = (info.context or {}).get("folder")
-    return (folder / path.expanduser()).absolute() if folder else path
+    return (folder / _with_slashes(str(path)).expanduser()).absolute() if folder else path
 
 
 def _roots_beside_file(roots: list[str], info: ValidationInfo) -> list[str]:
@@ -35,7 +40,8 @@ def _roots_beside_file(roots: list[str], info: ValidationInfo) -> list[str]:
     folder = (info.context or {}).get("folder")
     if folder is None:
         return roots
-    spellings = ((str((folder / root).absolute()), str((folder / root).resolve()), root) for root in roots)
+    places = ((folder / _with_slashes(root), root) for root in roots)
+    spellings = ((str(place.absolute()), str(place.resolve()), root) for place, root in places)
     return list(dict.fromkeys(spelling for group in spellings for spelling in group))
 
 
@@ -140,6 +146,8 @@ class ResourceSettings(Section):
 
 
 class Settings(Section):
+    holds_paths = True
+
     program: ProgramSettings = ProgramSettings()
     components: dict[str, Names] = _setting(
         {}, "A component and fnmatch patterns of its files. First match wins; an unmatched file is its own."
@@ -189,7 +197,7 @@ def find_settings(config: Path | None, paths: Sequence[Path] = ()) -> Path | Non
         if not config.is_file():
             raise UsageError(f"The settings file {config} does not exist. `archrel init` writes one.")
         return config
-    candidates = (folder / FILE_NAME for folder in (*paths[:1], Path()))
+    candidates = (folder / name for folder in (*paths[:1], Path()) for name in _SPELLINGS)
     return next((path for path in candidates if path.is_file()), None)
 
 

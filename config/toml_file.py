@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, ClassVar, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -33,6 +33,7 @@ class Section(BaseModel):
     """A TOML table that takes its keys in any letter case, and refuses those it does not know."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    holds_paths: ClassVar[bool] = False  # a control character is then a backslash that was misread
 
     @model_validator(mode="before")
     @classmethod
@@ -56,7 +57,7 @@ def read_toml(path: Path, schema: type[Schema]) -> Schema:
     try:
         text = source.read_text()
         document = tomllib.loads(text)
-        _check_strings(source, text, document)
+        _check_strings(source, text, document, holds_paths=schema.holds_paths)
     except InputError as error:
         raise UsageError(f"{path}: {error}") from error
     except (ValueError, RecursionError) as error:  # an endless integer is a plain ValueError
@@ -104,13 +105,13 @@ def _likely_slip(text: str, complaint: str) -> str:
     return next((f" {advice}" for sign, advice in _SLIPS.items() if re.search(sign, line)), "")
 
 
-def _check_strings(source: Source, text: str, document: dict[str, Any]) -> None:
+def _check_strings(source: Source, text: str, document: dict[str, Any], *, holds_paths: bool) -> None:
     """Names that parse, but not as they were meant."""
     code_page = next((problem for problem in source.problems if problem.code == CODE_PAGE), None)
     for keys, string in _strings(document, ()):
         if code_page and is_garbled(string):
             raise UsageError(f"{place(source.path, text, keys)}: {code_page.message}")
-        if any(unicodedata.category(character) == "Cc" for character in string) and "\\" in text:
+        if holds_paths and any(unicodedata.category(character) == "Cc" for character in string):
             where = place(source.path, text, keys)
             raise UsageError(f"{where}: {string!r} holds a control character. {_BACKSLASH_ADVICE}")
 

@@ -12,7 +12,7 @@ from .rows import Rows
 from .store import Store
 from .tickets import tickets_in_test_name
 
-_TRACING = ("macros", "scope", "paths", "tickets", "same_day", "windows", "best")
+_TRACING = ("scope", "paths", "tickets", "same_day", "windows", "best")
 
 
 def attribute(store: Store, settings: Settings) -> None:
@@ -29,7 +29,6 @@ def reattribute_others(store: Store) -> Iterator[str]:
     """Yields, while each is selected, the other runs whose attributions the selected run has changed."""
     if len(store.labels()) == 1:
         return
-    store.script("blame/macros")
     store.script("blame/outdated")
     summary = (
         "SELECT test_id, method, file_id, component, weight, evidence FROM run_attributions ORDER BY ALL"

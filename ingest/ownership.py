@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from os.path import commonprefix
+from unicodedata import normalize
 
 from .input_file import InputFile
 from .reader import Role
@@ -177,5 +178,5 @@ def _below(folder: str, root: str) -> str:
 
 
 def _loose(name: str) -> str:
-    """Folder names lose a test's spaces, slashes and case on the way."""
-    return _SEPARATORS.sub("_", name.casefold()).strip("_")
+    """Folder names lose a test's spaces, slashes and case on the way, and macOS takes accents apart."""
+    return _SEPARATORS.sub("_", normalize("NFC", name).casefold()).strip("_")

@@ -23,6 +23,7 @@ from .symbols.lookup import Lookup
 from .symbols.program import MappedProfile
 
 _MERGE_EVERY = 32  # processes, which bounds the memory of a test that has thousands
+_OUTSIDE_MAIN = -1  # in place of a function, for the system calls of the loader and of exit
 
 
 @dataclass(frozen=True)
@@ -151,6 +152,8 @@ class _TestLoader:
     def _add_syscalls(self, syscalls: list[Syscalls]) -> None:
         stacks = {calls.stack for calls in syscalls}
         callers = {stack: next(iter(self._knowledge.lookup.on_stack(stack)), None) for stack in stacks}
+        if any(caller is not None for caller in callers.values()):
+            callers |= {stack: _OUTSIDE_MAIN for stack, caller in callers.items() if stack and caller is None}
         self._add(
             "store.syscalls",
             name=[calls.name for calls in syscalls],

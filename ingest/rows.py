@@ -44,7 +44,9 @@ def _joined(pieces: list[tuple[int, Any]]) -> pa.Array:
     if all(isinstance(values, np.ndarray) for _, values in pieces):
         return pa.array(_narrowed(np.concatenate([values for _, values in pieces])))
     if all(isinstance(values, np.generic) for _, values in pieces):
-        return pa.array(np.repeat(_narrowed(np.array([value for _, value in pieces])), [length for length, _ in pieces]))
+        return pa.array(
+            np.repeat(_narrowed(np.array([value for _, value in pieces])), [length for length, _ in pieces])
+        )
     cells: list[Any] = []
     for length, values in pieces:
         if isinstance(values, np.ndarray):

@@ -45,15 +45,11 @@ class Store:
             self.connection.execute(f"SET VARIABLE {variable} = ?", [value])
         self.connection.execute((views.SQL_FOLDER / f"{name}.sql").read_text(encoding="utf-8"))
 
-    def append(self, table: str, rows: pa.Table) -> None:
+    def append(self, table: str, arriving: pa.Table) -> None:
         """Adds rows to a temporary table, or to the selected run's part of `store.NAME`."""
         run = "store.shown_run() AS run_id, " if table.startswith("store.") else ""
-        self.connection.register("arriving", rows)
-        try:
-            self.connection.execute(f"INSERT INTO {table} BY NAME SELECT {run}* FROM arriving")
-        finally:
-            with suppress(duckdb.Error):  # it must not hide why the transaction failed
-                self.connection.unregister("arriving")
+        # DuckDB finds the rows by their variable's name. Registered ones stay in memory until the commit.
+        self.connection.execute(f"INSERT INTO {table} BY NAME SELECT {run}* FROM arriving")
 
     def add_problems(self, problems: Iterable[Problem]) -> None:
         rows = [{column: storable(value) for column, value in asdict(p).items()} for p in problems]
@@ -161,6 +157,7 @@ class Store:
             with self.transaction():
                 self.connection.execute(";\n".join(views.statements()))
                 self.connection.execute("UPDATE store.format SET views = ?", [views.digest()])
+        self.script("path_macros")
         own_rows = "CREATE TEMP VIEW run_{0} AS SELECT * FROM store.{0} WHERE run_id = store.shown_run();"
         self.connection.execute("".join(map(own_rows.format, self.run_tables())))
 

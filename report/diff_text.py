@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..analysis.diff import ChangedComponent, ChangedTest, Diff
 from ..analysis.trend import ComponentFigures
+from ..ingest.symbols.names import bare
 from .document import Block, Heading, Paragraph
 from .figures import MISSING, counted, figure
 from .trend_text import ROWS_SHOWN, capped, failed_of, run_reliability
@@ -56,7 +57,10 @@ def _tests(tests: list[ChangedTest], title: str) -> Iterator[Block]:
             test.test + _marks(test),
             _blamed(test),
             test.attributions[0].method if test.attributions else MISSING,
-            ", ".join(suspect.function or suspect.file for suspect in test.suspects[:_FILES_SHOWN]),
+            ", ".join(
+                bare(suspect.function) if suspect.function else suspect.file
+                for suspect in test.suspects[:_FILES_SHOWN]
+            ),
         ]
         for test in sorted(tests, key=lambda test: test.flaky)
     ]
@@ -88,7 +92,7 @@ def _blamed(test: ChangedTest) -> str:
 
 def _components(diff: Diff) -> Iterator[Block]:
     if moved := [component for component in diff.components if component.moved]:
-        yield Heading("Components that moved beyond their intervals")
+        yield Heading("Components that moved: one run's figure is outside the other's interval")
         headings = ["component", "fails/run before", "after", "effect on reliability", "from usage"]
         rows = [
             [c.name, _share(c.before), _share(c.after), _signed(c.change), _signed(c.from_usage)]

@@ -104,7 +104,7 @@ def _components(solution: Solution, top: int) -> list[RenderableType]:
         "Std. dev.": deviations,
         "Fails per visit": solution.failure_probability,
         "Sensitivity": solution.sensitivity,
-        "Gain if perfect": gains,
+        "First-order gain": gains,
         "Seconds": solution.seconds,
         "Penalty sensitivity": solution.penalty_sensitivity,
     }

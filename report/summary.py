@@ -13,6 +13,7 @@ from .outputs import Outputs
 
 _COMPONENTS_SHOWN = 5
 _PROBLEMS_SHOWN = 3
+_NAME_WIDTH = 22  # what the figures leave of 80 columns
 _METHODS = {
     "user": "on your word",
     "regression": "as regressions",
@@ -26,7 +27,10 @@ def summary(result: Result, outputs: Outputs) -> Iterator[RenderableType]:
     yield from _headline(result)
     yield from _models(result)
     yield from _components(result)
-    yield from filter(None, (time_sentence(result), coverage_sentence(result), chain_sentence(result)))
+    yield from filter(
+        None,
+        (blame_sentence(result), time_sentence(result), coverage_sentence(result), chain_sentence(result)),
+    )
     yield from _problems(result)
     if passed := [gate for gate in result.gates if gate.passed]:
         idle = [gate.message for gate in passed if gate.value is None]
@@ -40,9 +44,11 @@ def blame_sentence(result: Result) -> str:
     """How far the components' failures can be trusted."""
     methods = result.failures_by_method
     traced = {method: count for method, count in methods.items() if method not in _METHODS}
-    parts = [f"{sum(traced.values()):,} traced in the history (method {', '.join(traced)})"] if traced else []
+    parts = [f"{sum(traced.values()):,} traced (method {', '.join(traced)})"] if traced else []
     parts += [f"{methods[method]:,} {words}" for method, words in _METHODS.items() if method in methods]
-    return f"Failures: {', '.join(parts)}." if parts else ""
+    dropped = result.tests.left_out - methods.get("unsupported", 0) if result.tests else 0
+    single = f" `single` leaves out the {dropped:,} not traced to one component." if dropped else ""
+    return f"Failures: {', '.join(parts)}.{single}" if parts else ""
 
 
 def reliability_phrase(result: Result) -> str:
@@ -69,7 +75,7 @@ def _headline(result: Result) -> Iterator[RenderableType]:
         "skipped": tests.skipped,
         "with no verdict": tests.unknown,
         "left out": tests.left_out,
-        "counted without a profile": tests.without_profile,
+        "without a profile": tests.without_profile,
     }
     if any(others.values()):
         yield "Tests: " + ", ".join(f"{count:,} {what}" for what, count in others.items() if count) + "."
@@ -81,21 +87,19 @@ def _models(result: Result) -> Iterator[RenderableType]:
         "observed": estimates.observed,
         "composite": estimates.composite,
         "hierarchical": estimates.hierarchical,
-        "second order": estimates.second_order,
+        "2nd order": estimates.second_order,
         "coverage": estimates.coverage,
     }
     known = {name: value for name, value in named.items() if value is not None}
     if known.keys() <= {"observed"}:
         return
-    rows = [["failure probability", *map(figure, known.values())]]
+    rows = [["failure prob.", *map(figure, known.values())]]
     if estimates.observed:
-        rows.append(["times the observed", *(figure(value / estimates.observed) for value in known.values())])
+        rows.append(["to observed", *(figure(value / estimates.observed) for value in known.values())])
     yield ""
     yield table([result.transfers or "", *known], rows)
     if estimates.observed and result.transfers != "calls-only":
-        yield plain(
-            "Models fitted to these tests agree with them by construction: see `archrel validate`.", "dim"
-        )
+        yield plain("The chain's models agree by construction; `archrel validate` tests them.", "dim")
 
 
 def _components(result: Result) -> Iterator[RenderableType]:
@@ -104,7 +108,7 @@ def _components(result: Result) -> Iterator[RenderableType]:
         return
     total_seconds = result.expected_seconds
     columns = {
-        "component": [c.name for c in shown],
+        "component": [_elided(c.name) for c in shown],
         "failures": [figure(c.failures) for c in shown],
         "visits/run": [figure(c.visits) for c in shown],
         "fails/visit": [figure(c.failure_probability) for c in shown],
@@ -115,13 +119,12 @@ def _components(result: Result) -> Iterator[RenderableType]:
     yield ""
     yield table(list(columns), zip(*columns.values(), strict=True))
     hidden = len(result.components) - len(shown)
-    notes = [f"{counted(hidden, 'more component')} in the report." if hidden else "", blame_sentence(result)]
-    yield plain(" ".join(filter(None, notes)), "dim")
+    if hidden:
+        yield plain(f"and {hidden:,} more in the report", "dim")
 
 
 def _problems(result: Result) -> Iterator[RenderableType]:
     problems = result.problems
-    yield ""
     for cause in result.problem_causes[:_PROBLEMS_SHOWN]:
         place = f"{_short(Path(cause.path))}{f':{cause.line}' if cause.line else ''}" if cause.path else ""
         place += f" and {cause.count - 1:,} more" if place and cause.count > 1 else ""
@@ -130,6 +133,11 @@ def _problems(result: Result) -> Iterator[RenderableType]:
     if problems.errors + problems.warnings > min(len(result.problem_causes), _PROBLEMS_SHOWN):
         counts = f"{counted(problems.errors, 'error')} and {counted(problems.warnings, 'warning')}"
         yield f'All {counts}: archrel sql "FROM problems"'
+
+
+def _elided(name: str) -> str:
+    """A path's end says most."""
+    return name if len(name) <= _NAME_WIDTH else "…" + name[1 - _NAME_WIDTH :]
 
 
 def _short(path: Path) -> str:

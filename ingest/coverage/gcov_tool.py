@@ -5,8 +5,8 @@ import shutil
 import subprocess
 from collections.abc import Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
+from ...atomic import temporary_folder
 from ...errors import InputError
 from .. import text
 from ..source import Source
@@ -55,7 +55,7 @@ def _find(names: list[str], inputs: list[Path]) -> str | None:
 
 
 def _run(program: str, notes: bytes, data: bytes) -> subprocess.CompletedProcess[bytes]:
-    with TemporaryDirectory(prefix="archrel-gcov-") as folder:
+    with temporary_folder() as folder:
         Path(folder, "unit.gcno").write_bytes(notes)
         Path(folder, "unit.gcda").write_bytes(data)
         return subprocess.run(

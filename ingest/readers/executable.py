@@ -6,11 +6,11 @@ import subprocess
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...atomic import temporary_folder
 from ...errors import InputError
 from .. import text
 from ..reader import Reader, Role
@@ -39,10 +39,10 @@ def is_profiled(source: Source) -> bool:
 
 def read(source: Source, nm_command: str = "nm") -> Iterator[SymbolTable]:
     content = source.read_bytes() if source.name != source.path.name else None
-    with TemporaryDirectory(prefix="archrel-") as scratch:
+    with temporary_folder() as scratch:
         path = source.path.absolute()
         if content is not None:
-            path = Path(scratch, "program")
+            path = scratch / "program"
             path.write_bytes(content)
         listing = text.decode(_run_nm(nm_command, path))
         table = nm.parse(source.name, enumerate(listing.splitlines(), 1), source)

@@ -11,8 +11,8 @@ weighed AS (
     SELECT function_id, file_id,
         greatest((failed + 2 * failure_rate) / (failed + passed + 2) - failure_rate, 1e-4) AS excess,
         round(1e12 * excess / sqrt(1 + passed))::BIGINT AS weight
-    FROM run_function_totals JOIN modelled USING (function_id), suite
-    WHERE failed > 0
+    FROM run_function_totals JOIN modelled USING (function_id) JOIN spectra USING (function_id), suite
+    WHERE failed > 0 AND is_first_copy
 )
 SELECT function_id, file_id, weight, row_number() OVER (ORDER BY weight DESC, function_id) AS place FROM weighed;
 
@@ -23,11 +23,10 @@ WITH by_file AS (
     JOIN (SELECT test_id FROM run_tests WHERE verdict = 'fail') ON get_bit(tests, test_id) = 1
     GROUP BY ALL
 ),
--- Headers hold helpers that all code shares, and `?` is no place to look.
+-- Headers hold helpers that all code shares. The tests' own code and `?` come after all else.
 by_spectrum AS (
     SELECT test_id, file_id, function_id,
-        score * CASE WHEN name = '?' THEN 1e-6 WHEN regexp_matches(name, '\.(h|hh|hpp|hxx|tcc)$|^/usr/') THEN 0.1 ELSE 1 END
-            AS score
+        score * CASE WHEN name = '?' OR is_test_code(name) THEN 1e-9 WHEN is_header(name) THEN 0.1 ELSE 1 END AS score
     FROM by_file JOIN run_files USING (file_id) JOIN (SELECT place, function_id FROM suspicious) USING (place)
 ),
 -- The innermost frame of a crash goes above all of those, and outer frames ever lower.
@@ -35,7 +34,7 @@ by_stack AS (
     SELECT test_id, file_id, function_id, 2 * best / (1 + depth) AS score
     FROM run_frames
     JOIN modelled USING (function_id)
-    SEMI JOIN (FROM run_files WHERE built) USING (file_id)
+    SEMI JOIN (FROM run_files WHERE built AND NOT is_test_code(name)) USING (file_id)
     JOIN (SELECT test_id, max(score) AS best FROM by_spectrum GROUP BY ALL) USING (test_id)
 ),
 best AS (

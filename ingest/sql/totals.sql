@@ -42,10 +42,17 @@ CREATE OR REPLACE TEMP VIEW executed AS
 SELECT test_id, callee_id AS function_id FROM run_calls
 UNION ALL SELECT test_id, entry_id FROM run_processes
 UNION ALL SELECT test_id, function_id FROM lone_calls
-UNION ALL SELECT test_id, function_id FROM run_frames;
+-- A stack also shows functions that are not instrumented, of which nothing is known in other tests.
+UNION ALL SELECT test_id, function_id FROM run_frames
+    SEMI JOIN (SELECT function_id FROM run_functions SEMI JOIN (FROM run_files WHERE name != '?') USING (file_id))
+    USING (function_id);
 
+-- A library's function is the same code in each test program that links it, so those share one spectrum.
 CREATE OR REPLACE TEMP TABLE spectra AS
-SELECT function_id, bitstring_agg(test_id, 0, getvariable('last_test')) AS tests FROM executed GROUP BY ALL;
+SELECT function_id, bit_or(tests) OVER copies AS tests, function_id = min(function_id) OVER copies AS is_first_copy
+FROM (SELECT function_id, bitstring_agg(test_id, 0, getvariable('last_test')) AS tests FROM executed GROUP BY ALL)
+JOIN run_functions USING (function_id)
+WINDOW copies AS (PARTITION BY included, file_id, name);
 
 INSERT INTO store.function_totals
 WITH verdicts AS (

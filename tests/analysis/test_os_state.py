@@ -36,6 +36,12 @@ def test_calls_go_to_the_component_on_their_stack_or_else_by_visits(tmp_path):
     assert (os["failures"], os["failure_probability"]) == (0, 0)
 
 
+def test_a_stack_with_no_function_of_the_program_goes_to_the_entry(tmp_path):
+    from_loader = CALL + " > /lib/ld-linux.so.2(_dl_map_object+0x10) [0x8350]\n"
+    moves = edges(run(traced(tmp_path, FROM_PUT + from_loader * 10)))
+    assert (moves["main.c", "OS"], moves["io.c", "OS"]) == (10, 1)
+
+
 def test_its_reliability_is_set_per_call_and_per_run(tmp_path):
     settings = "[model]\nos_reliability_per_call = 0.99\nos_reliability_per_run = 0.9\n"
     result = run(traced(tmp_path, CALL * 5, settings)).result

@@ -84,6 +84,30 @@ def test_a_namesake_in_an_unbuilt_folder_is_not_blamed(tmp_path):
     assert {row[0] for row in blame(run(lay_out(tmp_path, logs)))} == {"suspects"}
 
 
+def test_one_log_can_spell_paths_both_ways(tmp_path):
+    log = entry("03-03", "lexers", "* src/lex.c: Tidy.") + entry("02-01", "parsers", "* parse.c: Mend.")
+    assert blame(run(lay_out(tmp_path, ADDED | {"ChangeLog": log}))) == [("I", "parse.c", 1)]
+
+
+def test_suspects_pool_the_test_programs_that_link_one_library_and_put_test_code_last(tmp_path):
+    for name, verdict, called in [
+        ("one", "fail", "rare"),
+        ("two", "pass", "usual"),
+        ("three", "pass", "usual"),
+    ]:
+        functions = [
+            f"tests/{name}.c:main",
+            "a.c:usual",
+            "z.c:rare",
+            *(f"{name}.c:pad{n}" for n in range(len(name))),
+        ]
+        program = Program(*functions, name=name, base=0x1000 * (1 + len(list(tmp_path.iterdir()))))
+        program.lay_out(tmp_path / name, {name: (verdict, {"main>usual": 1, f"main>{called}": 1})})
+    stored = run(tmp_path)
+    assert stored.rows("SELECT file FROM suspects ORDER BY rank") == [("z.c",), ("a.c",), ("tests/one.c",)]
+    assert stored.rows("SELECT DISTINCT passed_tests FROM functions WHERE function = 'usual'") == [(2,)]
+
+
 @pytest.mark.parametrize(
     ("test", "logs"),
     [

@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -20,7 +21,9 @@ PROGRAM = Program("main.c:main", "lex.c:next")
 
 
 def night(folder, label, calls):
-    return run(PROGRAM.lay_out(folder, {"a": ("pass", {"main>next": calls})}), "--label", label).db
+    """Stored elsewhere and copied over, since one process cannot both query and write a database."""
+    stored = run(PROGRAM.lay_out(folder, {"a": ("pass", {"main>next": calls})}), "--label", label)
+    return shutil.copyfile(stored.db, folder.parent / "nights.duckdb")
 
 
 def typed(shell, keys):

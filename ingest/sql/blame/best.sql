@@ -18,7 +18,7 @@ WITH best AS (
 executed_first AS (
     SELECT best.*, CASE
         WHEN visits IS NOT NULL OR count(visits) OVER (PARTITION BY test_id) = 0 THEN 1
-        WHEN regexp_matches(name, '\.(h|hh|hpp|hxx|tcc)$') AND NOT is_ambiguous THEN 0.5
+        WHEN is_header(name) AND NOT is_ambiguous THEN 0.5
         END AS share
     FROM best
     JOIN run_files USING (file_id)

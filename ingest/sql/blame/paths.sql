@@ -39,7 +39,8 @@ FROM fits
 -- cp/ChangeLog's tree.c is not the tree.c of a folder that another log is plainly about.
 ANTI JOIN fits AS better
     ON fits.closeness = 1 AND contains(fits.located, '/') AND better.closeness > 1 AND better.is_own
-    AND better.origin = fits.origin AND better.built_folder = fits.built_folder
+    AND better.origin = fits.origin AND better.folder != fits.folder
+    AND better.built_folder = fits.built_folder
 QUALIFY rank() OVER (PARTITION BY folder, written ORDER BY is_own DESC, closeness DESC, same_extension DESC) = 1;
 
 -- The built files that a change touches.

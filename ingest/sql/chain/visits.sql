@@ -37,7 +37,14 @@ WHERE run_id = store.shown_run() AND test_id IN (SELECT test_id FROM visits);
 -- Those of the profiled tests, less the ones that a stack shows to be another program's.
 CREATE OR REPLACE TEMP TABLE own_syscalls AS
 SELECT test_id, visits.file_id, count, nanoseconds
-FROM run_syscalls
+FROM (
+    -- What the loader and exit call, with no function of the program on the stack, is the entry's.
+    SELECT test_id, if(function_id = -1, entry_id, function_id) AS function_id, count, nanoseconds
+    FROM run_syscalls
+    LEFT JOIN (
+        SELECT test_id, min(entry_id) AS entry_id FROM run_processes JOIN modelled ON function_id = entry_id GROUP BY ALL
+    ) USING (test_id)
+)
 LEFT JOIN (SELECT function_id, file_id, included FROM run_functions) USING (function_id)
 LEFT JOIN visits USING (test_id, file_id)
 WHERE included IS NOT false AND count > 0 AND test_id IN (SELECT test_id FROM visits);

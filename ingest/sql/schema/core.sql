@@ -56,7 +56,8 @@ CREATE TABLE store.flat_calls (run_id INTEGER, test_id INTEGER, function_id INTE
 -- Time that the profiler sampled in a function. Whole numbers add up the same in any order.
 CREATE TABLE store.samples (run_id INTEGER, test_id INTEGER, function_id INTEGER, nanoseconds BIGINT);
 
--- A test's calls of one system call; function_id is the innermost of the program's on the stack, if known.
+-- A test's calls of one system call; function_id is the innermost of the program's on the stack, if known;
+-- it is -1 for a stack that has none of them.
 CREATE TABLE store.syscalls (
     run_id INTEGER, test_id INTEGER, name VARCHAR, function_id INTEGER, count BIGINT, errors BIGINT,
     nanoseconds BIGINT
@@ -65,7 +66,7 @@ CREATE TABLE store.syscalls (
 -- A function on the stack of a crash; depth 0 is the innermost of the program's own.
 CREATE TABLE store.frames (run_id INTEGER, test_id INTEGER, depth INTEGER, function_id INTEGER);
 
--- function_id: its calls over all tests, and how many passed and failed tests execute it.
+-- function_id: its calls over all tests, and how many passed and failed tests execute it or a copy.
 CREATE TABLE store.function_totals (
     run_id INTEGER, function_id INTEGER, calls BIGINT, passed INTEGER, failed INTEGER
 );

@@ -22,8 +22,8 @@ CREATE VIEW functions AS SELECT
     files.component,  -- The file's component.
     functions.line,  -- The line where it starts, where known.
     coalesce(totals.calls, 0) AS calls,  -- How often it was called, over all tests.
-    coalesce(totals.passed, 0) AS passed_tests,  -- How many passed tests execute it.
-    coalesce(totals.failed, 0) AS failed_tests  -- How many failed tests execute it.
+    coalesce(totals.passed, 0) AS passed_tests,  -- How many passed tests execute it, in any program.
+    coalesce(totals.failed, 0) AS failed_tests  -- How many failed tests execute it, in any program.
 FROM store.functions
 JOIN store.files USING (run_id, file_id)
 LEFT JOIN store.function_totals AS totals USING (run_id, function_id);

@@ -5,8 +5,10 @@ CREATE OR REPLACE TEMP MACRO last_part(path) AS string_split(path, '/')[-1];
 CREATE OR REPLACE TEMP MACRO less_extension(path) AS regexp_replace(path, '\.[^./]*$', '');
 -- Projects that move to C++ rename their files, and seldom list them all in the log.
 CREATE OR REPLACE TEMP MACRO as_c(path) AS regexp_replace(path, '\.(cc|cpp|cxx|C)$', '.c');
+CREATE OR REPLACE TEMP MACRO is_header(path) AS regexp_matches(path, '\.(h|hh|hpp|hxx|tcc)$|^/usr/include/');
 CREATE OR REPLACE TEMP MACRO is_test_code(path) AS regexp_matches(
-    path, '(?i)(^|/)(tests?|testsuite|testing|unit_?tests?)/|(^|/)test_[^/]*$|_(unit)?tests?\.[^/]*$');
+    path, '(?i)(^|/)(tests?|testsuite|testing|unit_?tests?|gtest|gmock|googletest|catch2|doctest)/'
+    || '|(^|/)test_[^/]*$|[-_](unit)?tests?\.[^/]*$');
 CREATE OR REPLACE TEMP MACRO shared_parts(one, other) AS list_position(
     [pair[1] IS NOT DISTINCT FROM pair[2]
         FOR pair IN list_zip(list_reverse(string_split(one, '/')), list_reverse(string_split(other, '/')))]
