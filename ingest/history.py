@@ -27,8 +27,7 @@ def load_history(store: Store, inputs: Inputs, context: Context, settings: Setti
         store.append("staged_changes", changes)
     repositories = [Path(file.path) for file in inputs.files if file.format == git.READER.name]
     revision = built_revision(store, inputs, repositories, settings.history.revision)
-    if revision:
-        _stage_ancestry(store, repositories, revision.commit)
+    _stage_ancestry(store, repositories, revision.commit if revision else "HEAD")
     store.connection.execute(
         """UPDATE store.runs SET revision = ?, revision_date = ?, tested = coalesce(?, tested)
         WHERE run_id = store.shown_run()""",

@@ -33,5 +33,5 @@ CREATE OR REPLACE TEMP TABLE staged_changes (
     files STRUCT(path VARCHAR, added BOOLEAN, renamed_from VARCHAR, tickets BIGINT[])[]
 );
 
--- Each commit of the repository whose built revision is known, and whether it leads up to that revision.
+-- The commits of each repository that lead up to the built revision, or else to its HEAD.
 CREATE OR REPLACE TEMP TABLE staged_ancestry (log VARCHAR, revision VARCHAR);

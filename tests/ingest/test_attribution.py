@@ -209,6 +209,17 @@ def test_a_regression_goes_to_what_changed_and_later_to_what_mended_it(tmp_path)
     ]
 
 
+@needs("git")
+def test_a_regression_is_found_by_what_each_night_had_checked_out(tmp_path):
+    repository = tmp_path / "repository"
+    commits = [commit(repository, "02-01", "Work", file) for file in ("main.c", "lex.c", "parse.c")]
+    for revision, verdict in zip(commits[:2], ("pass", "fail"), strict=True):
+        tool("git", "checkout", "-q", revision, cwd=repository)
+        folder = lay_out(tmp_path / verdict, {}, "", verdict=verdict)
+        stored = run(folder, "--history", repository, out=tmp_path / "out")
+    assert blame(stored) == [("regression", "lex.c", 1)]
+
+
 def test_new_history_updates_a_stored_run_and_its_figures(tmp_path):
     out = tmp_path / "out"
     run(lay_out(tmp_path / "one", {}), "--label", "one", out=out)

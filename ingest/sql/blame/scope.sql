@@ -32,17 +32,18 @@ JOIN stated USING (test_id)
 LEFT JOIN streaks USING (name)
 WHERE left_out IS NULL;
 
--- Whether a run's build had a change: by ancestry where git tells; otherwise if the run read it, and it
--- is not dated later. A run that read no history goes by the date alone.
+-- What a run knew of a change. It was `at_hand` if the run read it and, for a commit, had it checked out; that
+-- is null where the run read no history. The build `had` it by ancestry where the revision is known, and
+-- otherwise if it was at hand and is not dated later. A run that read no history goes by the date alone.
 CREATE OR REPLACE TEMP VIEW builds AS
-SELECT position, change_id, coalesce(
-    in_build,
+SELECT position, change_id,
+    CASE WHEN read_history THEN coalesce(in_build, seen.change_id IS NOT NULL) END AS at_hand,
     CASE
-        WHEN seen.change_id IS NOT NULL THEN date::DATE <= tested::DATE + 1
-        WHEN read_history THEN false
+        WHEN revision_date IS NOT NULL AND in_build IS NOT NULL THEN in_build
+        WHEN read_history THEN at_hand AND date::DATE <= tested::DATE + 1
         WHEN origin = 'changelog' THEN date::DATE < coalesce(revision_date, tested)::DATE
         ELSE date <= coalesce(revision_date, tested)
-    END) AS had
+    END AS had
 FROM (SELECT * EXCLUDE (revision), run_id IN (SELECT run_id FROM store.seen_changes) AS read_history FROM store.runs)
 CROSS JOIN store.changes
 LEFT JOIN store.seen_changes AS seen USING (run_id, change_id);

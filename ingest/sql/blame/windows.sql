@@ -10,8 +10,9 @@ WITH spans AS (
 gained AS (
     SELECT before, after, later.change_id
     FROM (SELECT DISTINCT before, after FROM spans WHERE before IS NOT NULL AND after IS NOT NULL)
-    JOIN builds AS later ON later.position = after AND later.had
-    JOIN builds AS earlier ON earlier.position = before AND earlier.change_id = later.change_id AND NOT earlier.had
+    JOIN builds AS later ON later.position = after
+    JOIN builds AS earlier ON earlier.position = before AND earlier.change_id = later.change_id
+    WHERE later.had AND NOT earlier.had OR later.at_hand AND NOT earlier.at_hand
 ),
 results AS (
     SELECT test_id, path, date, passed

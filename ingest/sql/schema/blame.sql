@@ -12,7 +12,8 @@ CREATE TABLE store.change_files (
     change_id INTEGER, path VARCHAR, added BOOLEAN, renamed_from VARCHAR, tickets BIGINT[]
 );
 
--- The changes that a run read. in_build is known only for commits, where the built revision is.
+-- The changes that a run read. in_build is known only for commits: whether one leads up to the built
+-- revision or, where that is not known, to what its repository had checked out.
 CREATE TABLE store.seen_changes (run_id INTEGER, change_id INTEGER, in_build BOOLEAN);
 
 -- How a test fared on a later version, from a result file that the run was given as history.
