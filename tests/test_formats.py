@@ -1,0 +1,84 @@
+"""Data that a release stored opens, whole, in every later one.
+
+Each folder of formats/ holds what the release of that format wrote for 18 of the demo's tests on two nights,
+and what it read back from that. They are never made again.
+"""
+
+import hashlib
+import json
+import lzma
+import tarfile
+from pathlib import Path
+
+import archrel
+import pytest
+from archrel.ingest.store import FORMAT
+from inputs import Program, run
+from support import cli, write
+
+FORMATS = Path(__file__).with_name("formats")
+pytestmark = pytest.mark.parametrize(
+    "folder", [FORMATS / str(n) for n in range(1, FORMAT + 1)], ids=lambda p: p.name
+)
+
+
+def contents(connection, view, columns):
+    listed = ", ".join(f'"{column}"' for column in columns)
+    rows = connection.execute(f"SELECT {listed} FROM history.{view}").fetchall()
+    spelled = sorted(
+        repr([f"{cell:.9g}" if isinstance(cell, float) else cell for cell in row]) for row in rows
+    )
+    return {"rows": len(rows), "digest": hashlib.sha256("".join(spelled).encode()).hexdigest()[:16]}
+
+
+def expected(folder):
+    return json.loads((folder / "expected.json").read_text())
+
+
+@pytest.fixture
+def db(folder, tmp_path):
+    return write(
+        tmp_path / "out/archrel.duckdb", lzma.decompress((folder / "archrel.duckdb.xz").read_bytes())
+    )
+
+
+def test_the_database_opens_whole(folder, db):
+    with archrel.open(db) as stored:
+        for view, then in expected(folder)["views"].items():
+            columns = then.pop("columns").split()
+            assert contents(stored.store.connection, view, columns) == then, view
+        assert archrel.solve(stored.model()).composite == pytest.approx(expected(folder)["composite"])
+        assert stored.result().failure_probability.composite == expected(folder)["composite"]
+    for command in (["trend"], ["diff"], ["explain", "last-5"], ["coverage"], ["report"]):
+        assert cli(*command, "--db", db).status == 0, command
+
+
+def test_the_database_takes_more_runs(folder, db, tmp_path):
+    inputs = Program("main.c:main").lay_out(tmp_path / "in", {"t1": ("pass", {})})
+    stored = run(inputs, "--label", "later", out=db.parent)
+    assert stored.rows("SELECT run FROM history.runs ORDER BY position") == [
+        ("monday",),
+        ("tuesday",),
+        ("later",),
+    ]
+    calls = stored.rows("SELECT count(*) FROM history.calls")
+    assert calls == [(expected(folder)["views"]["calls"]["rows"],)]
+
+
+def test_the_recording_loads(folder, tmp_path):
+    with tarfile.open(folder / "recording.tar.xz") as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            write(tmp_path / member.name, archive.extractfile(member).read())
+    stored, then = run(tmp_path), expected(folder)["recording"]
+    assert (stored.rows("SELECT test, verdict FROM tests"), stored.codes("error")) == (
+        [("last-5", "fail")],
+        [],
+    )
+    assert stored.rows("SELECT sum(count) FROM calls") == [(then["calls"],)]
+    assert stored.rows("SELECT sum(count) FROM line_counts") == [(then["lines"],)]
+    assert stored.rows("SELECT function FROM suspects WHERE rank = 1") == [("list_last",)]
+
+
+def test_the_model_file_solves(folder):
+    solution = archrel.solve(archrel.read_model(folder / "model.toml"))
+    assert solution.composite == pytest.approx(expected(folder)["composite"])
