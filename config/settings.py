@@ -140,8 +140,8 @@ class ResourceSettings(Section):
 
     @model_validator(mode="after")
     def _enough_memory(self) -> Self:
-        if self.memory < 500 * 10**6:
-            raise ValueError('memory must be at least "500MB"')
+        if self.memory < 600 * 10**6:
+            raise ValueError('memory must be at least "600MB"')
         return self
 
 
