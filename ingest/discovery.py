@@ -17,19 +17,9 @@ from .walk import Listing, walk
 
 _FILES_PER_BATCH = 3000
 _SOURCE_SUFFIXES = (
-    ".c",
-    ".cc",
-    ".cpp",
-    ".cxx",
-    ".c++",
-    ".h",
-    ".hh",
-    ".hpp",
-    ".hxx",
-    ".inc",
-    ".def",
-    ".y",
-    ".l",
+    *(".c", ".cc", ".cpp", ".cxx", ".c++"),
+    *(".h", ".hh", ".hpp", ".hxx", ".inc", ".def"),
+    *(".y", ".l"),
 )
 
 
@@ -55,21 +45,12 @@ def discover(paths: Sequence[Path], settings: Settings, executor: Executor, prog
     history_paths = _existing([*history.paths, *history.results], "The history path")
     inputs = Inputs(roots)
 
-    # Where paths overlap, a file goes with the outermost root, and being named counts above all.
-    found_under: dict[str, str] = {}
-    repositories: set[Path] = set()
-    for root in [*roots, *symbol_paths, *history_paths]:
-        listing = _history_listing(root) if root not in roots and root in history_paths else walk(root)
-        for path in listing.files:
-            found_under.setdefault(path, str(root))
-        repositories.update(listing.repositories)
-        inputs.problems += listing.problems
-    repositories.update(root for root in history_paths if _is_inside_repository(root, repositories))
-    found_under |= {str(path): str(path) for path in symbol_paths + history_paths if path.is_file()}
+    found_under, repositories = _walk_all(roots, symbol_paths, history_paths, inputs.problems)
     inputs.sources = sorted(path for path in found_under if path.lower().endswith(_SOURCE_SUFFIXES))
     # A source that is given by name is there for its text, so it need be in no format.
     found_under |= {path: str(Path(path).parent) for path in inputs.sources if found_under[path] == path}
 
+    # Verdicts under a history path are those of later versions, unless that path holds the run itself.
     later_folders = [
         path
         for path in history_paths
@@ -78,6 +59,8 @@ def discover(paths: Sequence[Path], settings: Settings, executor: Executor, prog
     for file in _recognise_all(sorted(found_under.items()), inputs.problems, executor, progress):
         if file.role is Role.VERDICTS and _is_under(file.path, later_folders):
             inputs.later_results.append(file)
+        elif file.role is Role.SYMBOLS and Path(file.root) in symbol_paths:
+            inputs.files.append(replace(file, named=True))  # naming a folder of programs names each one
         elif file.role in (Role.HISTORY, Role.SYMBOLS) or _is_under(file.path, roots):
             inputs.files.append(file)
         elif file.named:
@@ -86,11 +69,28 @@ def discover(paths: Sequence[Path], settings: Settings, executor: Executor, prog
     inputs.files += (
         InputFile(str(path), git.READER.name, Stamp.of(path), str(path)) for path in sorted(repositories)
     )
-    inputs.files = [
-        replace(file, named=True) if file.role is Role.SYMBOLS and Path(file.root) in symbol_paths else file
-        for file in inputs.files
-    ]
     return inputs
+
+
+def _walk_all(
+    roots: list[Path], symbol_paths: list[Path], history_paths: list[Path], problems: list[Problem]
+) -> tuple[dict[str, str], set[Path]]:
+    """The given path that each file was found under, and the git repositories.
+
+    Where paths overlap, a file goes with the outermost root, and being named counts above all.
+    """
+    found_under: dict[str, str] = {}
+    repositories: set[Path] = set()
+    for root in [*roots, *symbol_paths, *history_paths]:
+        only_history = root in history_paths and root not in roots
+        listing = _history_listing(root) if only_history else walk(root)
+        for path in listing.files:
+            found_under.setdefault(path, str(root))
+        repositories.update(listing.repositories)
+        problems += listing.problems
+    repositories.update(root for root in history_paths if _is_inside_repository(root, repositories))
+    found_under |= {str(path): str(path) for path in symbol_paths + history_paths if path.is_file()}
+    return found_under, repositories
 
 
 def _recognise_all(

@@ -15,7 +15,8 @@ from .discovery import Inputs
 from .executor import Executor, batches
 from .history import load_history
 from .input_file import InputFile
-from .ownership import KnownTests, assign_tests
+from .known_tests import KnownTests
+from .ownership import assign_tests
 from .paths import UNKNOWN
 from .profiles import FilesOfTest, Knowledge, Parcel, add_stack, read_tests
 from .progress import Progress

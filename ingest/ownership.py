@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from functools import cache
 from os.path import commonprefix
-from unicodedata import normalize
 
 from .input_file import InputFile
+from .known_tests import KnownTests
 from .reader import Role
 
 # What a file's name says of its format and process, as opposed to its test.
@@ -16,77 +17,36 @@ _NOISE = re.compile(
       | (\.(txt|out|log|info|json|stack|prof|blocktrace|trace|gz|xz|zstd?))+ $""",
     re.IGNORECASE | re.VERBOSE,
 )
-_SEPARATORS = re.compile(r"[\W_]+")
 # These are named after a source file, and lie in a copy of the build's folders.
 _PER_SOURCE_SUFFIX = re.compile(r"\.(gcda|gcov(\.json)?)(\.(gz|xz|zstd?))?$", re.IGNORECASE)
 
 
-class KnownTests:
-    """Finds a test by its name, or by a spelling that no other test shares."""
-
-    def __init__(self, aliases: Mapping[str, Iterable[str]]) -> None:
-        self._exact = set(aliases)
-        spellings: defaultdict[str, set[str]] = defaultdict(set)
-        for test, others in aliases.items():
-            for spelling in (test, *others):
-                spellings[_loose(spelling)].add(test)
-        self._loose = {spelling: tests.pop() for spelling, tests in spellings.items() if len(tests) == 1}
-        self._shared = {spelling for spelling in spellings if spelling not in self._loose}
-        self._most_parts = max((spelling.count("_") + 1 for spelling in spellings), default=0)
-
-    def named(self, name: str) -> str | None:
-        return name if name in self._exact else self._loose.get(_loose(name) or None)  # type: ignore[arg-type]
-
-    def ending(self, path: str) -> str | None:
-        """The test with the longest name that ends `path`."""
-        parts = path.split("/")[-self._most_parts - 1 :]
-        tails = ["/".join(parts[start:]) for start in range(len(parts))]
-        exact = next((tail for tail in tails if tail in self._exact), None)
-        return exact or next(filter(None, map(self.named, tails)), None)
-
-    def held_in(self, folder: str, stem: str) -> str | None:
-        """The test with the longest name that is `stem`, or whole dot-separated parts of it."""
-        parts = stem.split(".")[:12]
-        pieces = [
-            ".".join(parts[start:end]) for start in range(len(parts)) for end in range(len(parts), start, -1)
-        ]
-        candidates = (f"{folder}/{piece}" for piece in sorted(pieces, key=len, reverse=True))
-        return next(filter(None, map(self.ending, candidates)), None) or self._before_or_after_dash(stem)
-
-    def is_shared(self, name: str) -> bool:
-        return _loose(name) in self._shared
-
-    def _before_or_after_dash(self, stem: str) -> str | None:
-        """`profile-t1` and `t1_cc1` hold t1, but `parse-7` is not the test `parse`."""
-        cuts = [found.start() for found in re.finditer("[-_]", stem)]
-        pieces = [stem[cut + 1 :] for cut in cuts if not stem[cut + 1 :].isdigit()]
-        pieces += [stem[:cut] for cut in cuts if not stem[cut + 1 : cut + 2].isdigit()]
-        return next(filter(None, map(self.named, sorted(pieces, key=len, reverse=True))), None)
-
-
 def assign_tests(files: list[InputFile], known: KnownTests, recordings: Mapping[str, str]) -> dict[str, str]:
     """The test of each file, by path. `recordings` gives the test of each folder that `record` made."""
+    test_of_folder = cache(known.ending)
     tests: dict[str, str] = {}
-    by_folder: dict[str, str | None] = {}
-    strays = []
+    strays, per_source = [], []
     for file in files:
-        folder, _, name = file.path.rpartition("/")
-        test = next((recordings[above] for above in _upward(folder, "") if above in recordings), None)
-        if test is None and not _PER_SOURCE_SUFFIX.search(name):
-            if folder not in by_folder:
-                by_folder[folder] = known.ending(folder)
-            test = by_folder[folder] or (stem_of(name) and known.held_in(folder, stem_of(name)))
-            test = test or next(filter(None, map(known.ending, _upward(folder, file.root))), None)
-        if test:
+        folder, name = _folder(file.path), _name(file.path)
+        if test := next((recordings[above] for above in _upward(folder, "") if above in recordings), None):
+            tests[file.path] = test
+        elif _PER_SOURCE_SUFFIX.search(name):
+            per_source.append(file)
+        elif test := test_of_folder(folder) or _by_name_or_folder_above(file, known):
             tests[file.path] = test
         else:
             strays.append(file)
-    tests |= _name_after_places([file for file in strays if not _PER_SOURCE_SUFFIX.search(file.path)])
-    profile_folders = {
-        path.rpartition("/")[0]: test for path, test in tests.items() if not stem_of(path.rpartition("/")[2])
-    }
-    per_source = [file for file in strays if _PER_SOURCE_SUFFIX.search(file.path)]
+    tests |= _name_after_places(strays)
+    # A bare `gmon.out` shows that its folder is one test's, so the count files below it are that test's too.
+    profile_folders = {_folder(path): test for path, test in tests.items() if not stem_of(_name(path))}
     return tests | _assign_per_source(per_source, known, profile_folders)
+
+
+def _by_name_or_folder_above(file: InputFile, known: KnownTests) -> str | None:
+    folder, stem = _folder(file.path), stem_of(_name(file.path))
+    if stem and (test := known.held_in(folder, stem)):
+        return test
+    return next(filter(None, map(known.ending, _upward(folder, file.root))), None)
 
 
 def stem_of(name: str) -> str:
@@ -98,7 +58,7 @@ def stem_of(name: str) -> str:
 
 def _name_after_places(files: list[InputFile]) -> dict[str, str]:
     """With no verdict, a folder is a test, unless it is a given path or holds files of several names."""
-    places = [(file, *file.path.rpartition("/")[::2]) for file in files]
+    places = [(file, _folder(file.path), _name(file.path)) for file in files]
     stems = {(folder, file.role, stem_of(name)) for file, folder, name in places}
     named_stems = Counter((folder, role) for folder, role, stem in stems if stem)
     crowded = {folder for (folder, role), count in named_stems.items() if count > 1}
@@ -111,8 +71,10 @@ def _name_after_places(files: list[InputFile]) -> dict[str, str]:
             parts = [below]
         elif stem:
             parts = [below, stem]
-        else:  # profiles of many runs, told apart by their process alone
-            parts = [below, name if calls[folder] > 1 else "" if below else folder.rpartition("/")[2]]
+        elif calls[folder] > 1:  # profiles of many runs, told apart by their process alone
+            parts = [below, name]
+        else:
+            parts = [below or _name(folder)]
         own = "/".join(filter(None, parts))
         tests[file.path] = f"{labels[file.root]}/{own}" if labels[file.root] and (below or stem) else own
     return tests
@@ -120,7 +82,7 @@ def _name_after_places(files: list[InputFile]) -> dict[str, str]:
 
 def _root_labels(files: list[InputFile]) -> dict[str, str]:
     """Several given folders can each hold a `t1`; what differs in their paths keeps those apart."""
-    folders = {file.root: file.root.rpartition("/")[0] if file.named else file.root for file in files}
+    folders = {file.root: _folder(file.root) if file.named else file.root for file in files}
     names = Counter(name for _, name in {(folders[f.root], f.path[len(folders[f.root]) :]) for f in files})
     if max(names.values(), default=0) < 2:
         return dict.fromkeys(folders, "")
@@ -131,52 +93,58 @@ def _root_labels(files: list[InputFile]) -> dict[str, str]:
 def _assign_per_source(
     files: list[InputFile], known: KnownTests, profile_folders: Mapping[str, str]
 ) -> dict[str, str]:
-    """The copies of one source's file end in the same folders, which are the build's and no test's."""
-    folders_by_name = defaultdict(list)
-    for file in files:
-        folder, _, name = file.path.rpartition("/")
-        folders_by_name[name].append(folder.split("/")[::-1])
-    build_depth = {
-        name: len(commonprefix(folders)) if len(folders) > 1 else 0
-        for name, folders in folders_by_name.items()
-    }
+    """Gives each file the test of the nearest folder above it, or else names a test after a folder."""
+    copies = Counter(_name(file.path) for file in files)
+    build_depth = _build_depths(files)
     tests: dict[str, str] = {}
     unknown_folders: set[str] = set()
-    for file in sorted(files, key=lambda file: -build_depth[file.path.rpartition("/")[2]]):
-        folder, _, name = file.path.rpartition("/")
-        folder = folder.rsplit("/", build_depth[name])[0]
+    # Files with copies go first: they show the tests' folders, which a file with no copy can then join.
+    for file in sorted(files, key=lambda file: -build_depth[_name(file.path)]):
+        name = _name(file.path)
+        alone = copies[name] == 1
+        folder = _folder(file.path).rsplit("/", build_depth[name])[0]
         above = list(_upward(folder, file.root))
-        test = next(
-            filter(None, (profile_folders.get(place) or known.ending(place) for place in above)), None
-        )
-        if test is None and not any(profile_folders):
-            test = (
-                known.held_in(folder, stem_of(name))
-                if len(folders_by_name[name]) == 1 and "json" in name
-                else None
-            )
+        owners = (profile_folders.get(place) or known.ending(place) for place in above)
+        test = next(filter(None, owners), None)
+        if test is None and alone and "json" in name and not any(profile_folders):
+            test = known.held_in(folder, stem_of(name))  # one JSON report a test, as in `t1.gcov.json`
         if test is None:
-            alone = len(folders_by_name[name]) == 1
-            folder = next(
-                (place for place in above if place in unknown_folders), file.root if alone else folder
-            )
+            joined = (place for place in above if place in unknown_folders)
+            folder = next(joined, file.root if alone else folder)
             unknown_folders.add(folder)
-            test = _below(folder, file.root) or file.root.rpartition("/")[2]
+            test = _below(folder, file.root) or _name(file.root)
         tests[file.path] = test
     return tests
+
+
+def _build_depths(files: list[InputFile]) -> dict[str, int]:
+    """By file name, how many folders all its copies end in. Those are the build's, and no test's.
+
+    It is 2 for `t1/obj/src/a.gcda` and `t2/obj/src/a.gcda`, and 0 for a file with no copy.
+    """
+    innermost_first = defaultdict(list)
+    for file in files:
+        innermost_first[_name(file.path)].append(_folder(file.path).split("/")[::-1])
+    return {
+        name: len(commonprefix(folders)) if len(folders) > 1 else 0
+        for name, folders in innermost_first.items()
+    }
+
+
+def _folder(path: str) -> str:
+    return path.rpartition("/")[0]
+
+
+def _name(path: str) -> str:
+    return path.rpartition("/")[2]
 
 
 def _upward(folder: str, root: str) -> Iterator[str]:
     """`folder` and those above it, as far as `root`."""
     yield folder
-    while len(folder) > len(root) and (folder := folder.rpartition("/")[0]):
+    while len(folder) > len(root) and (folder := _folder(folder)):
         yield folder
 
 
 def _below(folder: str, root: str) -> str:
     return folder[len(root) :].strip("/")
-
-
-def _loose(name: str) -> str:
-    """Folder names lose a test's spaces, slashes and case on the way, and macOS takes accents apart."""
-    return _SEPARATORS.sub("_", normalize("NFC", name).casefold()).strip("_")

@@ -7,7 +7,7 @@ import numpy as np
 from ...config.settings import Settings
 from ..discovery import Inputs
 from ..executor import Executor
-from ..ownership import KnownTests
+from ..known_tests import KnownTests
 from ..problems import Problem
 from ..reader import Role
 from ..rows import Rows

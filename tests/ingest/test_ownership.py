@@ -1,6 +1,7 @@
 import pytest
 from archrel.ingest.input_file import InputFile, Stamp
-from archrel.ingest.ownership import KnownTests, assign_tests
+from archrel.ingest.known_tests import KnownTests
+from archrel.ingest.ownership import assign_tests
 
 
 def owners(paths, tests=(), recordings=None):
