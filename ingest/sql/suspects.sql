@@ -5,7 +5,8 @@
 -- The weights are whole numbers so that their sums are the same in any order.
 CREATE OR REPLACE TEMP TABLE suspicious AS
 WITH suite AS (
-    SELECT avg((verdict = 'fail')::INTEGER) AS failure_rate FROM run_tests WHERE profiled AND verdict IN ('pass', 'fail')
+    SELECT avg((verdict = 'fail')::INTEGER) AS failure_rate
+    FROM run_tests WHERE profiled AND verdict IN ('pass', 'fail')
 ),
 weighed AS (
     SELECT function_id, file_id,
@@ -41,7 +42,7 @@ best AS (
     FROM (FROM by_spectrum UNION ALL FROM by_stack)
     QUALIFY row_number() OVER (PARTITION BY test_id, file_id ORDER BY score DESC, function_id) = 1
 )
-SELECT store.shown_run(), test_id, file_id, row_number() OVER (PARTITION BY test_id ORDER BY score DESC, file_id) AS rank,
-    score, function_id
+SELECT store.shown_run(), test_id, file_id,
+    row_number() OVER (PARTITION BY test_id ORDER BY score DESC, file_id) AS rank, score, function_id
 FROM best
 ORDER BY test_id, rank;

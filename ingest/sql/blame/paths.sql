@@ -17,7 +17,8 @@ WITH RECURSIVE renames AS (
 names AS (
     SELECT DISTINCT origin, folder, written, written AS spelled FROM touches WHERE NOT is_test_code(shown)
     UNION
-    SELECT origin, names.folder, written, other FROM names JOIN renames ON renames.folder = names.folder AND one = spelled
+    SELECT origin, names.folder, written, other
+    FROM names JOIN renames ON renames.folder = names.folder AND one = spelled
 )
 SELECT origin, folder, written, spelled, spelled = written AS is_own, as_c(spelled) AS tail,
     as_c(concat_ws('/', nullif(folder, ''), spelled)) AS located

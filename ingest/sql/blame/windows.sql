@@ -22,7 +22,8 @@ results AS (
     WHERE runs.position >= (SELECT position FROM run_runs) AND next_pass IS NULL
 ),
 dated AS (
-    SELECT test_id, passing.path, passing.date AS passes, max(failing.date) FILTER (failing.date < passing.date) AS fails
+    SELECT test_id, passing.path, passing.date AS passes,
+        max(failing.date) FILTER (failing.date < passing.date) AS fails
     FROM (FROM results WHERE passed QUALIFY row_number() OVER (PARTITION BY test_id ORDER BY date, path) = 1) AS passing
     LEFT JOIN (FROM results WHERE NOT passed) AS failing USING (test_id)
     GROUP BY test_id, passing.path, passing.date
@@ -57,7 +58,8 @@ WHERE origin != 'ticket' AND (rank IS NOT NULL OR NOT profiled);
 INSERT INTO leads
 WITH changes AS (
     SELECT test_id, method, change_id, min(rank) AS best_rank,
-        (test_id, change_id) IN (SELECT (test_id, change_id) FROM leads UNION SELECT (test_id, change_id) FROM test_touches) AS tied,
+        (test_id, change_id) IN (
+            SELECT (test_id, change_id) FROM leads UNION SELECT (test_id, change_id) FROM test_touches) AS tied,
         bool_or(method = 'III' AND (test_id, file_id) IN (
             SELECT (test_id, file_id) FROM window_touches WHERE method = 'regression')) AS undoes
     FROM window_touches

@@ -42,7 +42,9 @@ FROM (
     SELECT test_id, if(function_id = -1, entry_id, function_id) AS function_id, count, nanoseconds
     FROM run_syscalls
     LEFT JOIN (
-        SELECT test_id, min(entry_id) AS entry_id FROM run_processes JOIN modelled ON function_id = entry_id GROUP BY ALL
+        SELECT test_id, min(entry_id) AS entry_id
+        FROM run_processes JOIN modelled ON function_id = entry_id
+        GROUP BY ALL
     ) USING (test_id)
 )
 LEFT JOIN (SELECT function_id, file_id, included FROM run_functions) USING (function_id)

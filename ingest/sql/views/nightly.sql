@@ -5,7 +5,7 @@
 CREATE VIEW flaky_tests AS SELECT
     run_id,
     name AS test,  -- The test.
-    coalesce(min(unexplained), 'repeated') AS reason,  -- same-revision, unrelated-changes, or repeated: 3 flips or more.
+    coalesce(min(unexplained), 'repeated') AS reason,  -- same-revision, unrelated-changes, or repeated: 3+ flips.
     count(*) AS flips,  -- How often it went from pass to fail or back in those runs.
     arg_max(flipped_in, flipped_at) AS last_flip  -- The label of the run in which it last did.
 FROM (
@@ -57,7 +57,8 @@ FROM (
         FROM flips
         JOIN touched USING (before, after)
         WHERE (failed_run, failed_test) IN (SELECT (failed_run, failed_test) FROM executed)
-            AND (failed_run, failed_test) NOT IN (SELECT (run_id, test_id) FROM store.attributions WHERE len(change_ids) > 0)
+            AND (failed_run, failed_test) NOT IN (
+                SELECT (run_id, test_id) FROM store.attributions WHERE len(change_ids) > 0)
         GROUP BY ALL
         HAVING bool_and(file IS NOT NULL AND (
             regexp_matches(file, '^(ChangeLog|NEWS|README)|\.(md|rst|texi)$')
