@@ -4,7 +4,7 @@ from pathlib import Path
 
 from .analysis.answer import answer
 from .analysis.result import Result
-from .config.locations import Location, Locations, as_paths
+from .config.locations import OUT_FOLDER, Location, Locations, as_paths
 from .config.settings import load_settings
 from .ingest.attribution import attribute, reattribute_others
 from .ingest.context import read_context
@@ -20,7 +20,7 @@ from .report.outputs import Outputs
 def run(
     *paths: Locations,
     config: Location | None = None,
-    out: Location = "archrel-out",
+    out: Location = OUT_FOLDER,
     db: Location | None = None,
     label: str | None = None,
     exe: Locations = (),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..config.locations import Location, Locations, as_paths
+from ..config.locations import DB_PATH, Location, Locations, as_paths
 from ..config.settings import fits_pattern, load_settings
 from ..errors import MeasurementError, UsageError, did_you_mean
 from ..ingest.progress import Progress, silent
@@ -16,6 +16,7 @@ from ..model.arrays import Floats
 from ..model.cases import Cases
 from ..model.estimators import CONSTANT, ESTIMATORS
 from ..model.intervals import bound_without_failures
+from ..wording import first_few
 from .cases import read_cases
 from .measured import Measured, measure
 from .result import RESULT_FORMAT
@@ -65,7 +66,7 @@ class Prediction:
 
 def predict(
     *paths: Locations,
-    db: Location = "archrel-out/archrel.duckdb",
+    db: Location = DB_PATH,
     run: str | None = None,
     config: Location | None = None,
     exe: Locations = (),
@@ -169,10 +170,9 @@ def _unreached(workload: Workload) -> Iterator[str]:
     functions = [f"{found.function} ({found.file})" for found in workload.unreached_functions]
     for noun, names in (("file", files), ("function", functions)):
         if names:
-            more = f" and {len(names) - _NAMES_SHOWN:,} more" * (len(names) > _NAMES_SHOWN)
             yield (
                 f"The workload runs {len(names):,} {noun}{'s' * (len(names) > 1)} that no test reached, "
-                f"whose faults the prediction cannot know of: {', '.join(names[:_NAMES_SHOWN])}{more}."
+                f"whose faults the prediction cannot know of: {first_few(names, _NAMES_SHOWN)}."
             )
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ..atomic import replacing
-from ..config.locations import Location
+from ..config.locations import DB_PATH, Location
 from ..config.settings import Settings, load_settings
 from ..errors import MeasurementError, UsageError, did_you_mean
 from ..ingest.database import spelled
@@ -134,9 +134,7 @@ class StoredRun:
         return paths
 
 
-def open_run(
-    db: Location = "archrel-out/archrel.duckdb", run: str | None = None, config: Location | None = None
-) -> StoredRun:
+def open_run(db: Location = DB_PATH, run: str | None = None, config: Location | None = None) -> StoredRun:
     """The run with the label `run`, or else the latest, read-only.
 
     Its settings are those of `config`, or else those that it was made with.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..config.locations import DB_PATH, Location
 from ..config.settings import ResourceSettings
 from ..errors import MeasurementError
 from ..ingest.progress import Progress, silent
@@ -52,10 +53,10 @@ class Basis:
 
 
 def validate(
-    db: str | Path = "archrel-out/archrel.duckdb",
+    db: Location = DB_PATH,
     *,
     run: str | None = None,
-    config: str | Path | None = None,
+    config: Location | None = None,
     progress: Progress = silent,
 ) -> Validation:
     """Does what `archrel validate` does, for the stored run labelled `run` or else the latest."""

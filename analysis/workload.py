@@ -22,6 +22,7 @@ from ..ingest.rollup import roll_up
 from ..ingest.store import Store, scratch_store
 from ..model.arrays import Flags
 from ..model.cases import Sparse
+from ..wording import and_more
 from .alignment import File, align_files
 from .columns import columns_of
 
@@ -217,6 +218,6 @@ def _problems(store: Store) -> list[str]:
         QUALIFY row_number() OVER (PARTITION BY code ORDER BY path, line, message) = 1
         ORDER BY severity, code"""
     return [
-        ": ".join(filter(None, (place + f" and {count - 1:,} more" * (count > 1), message)))
+        ": ".join(filter(None, (place + and_more(count - 1), message)))
         for count, place, message in store.rows(query)
     ]

@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from .model_source import Changes, ModelFile, ModelSource, OptionalDatabase, changed, warn
+from .messages import warn
+from .model_source import Changes, ModelFile, ModelSource, OptionalDatabase, changed
 from .options import Config, Json, RunLabel
 
 Form = Literal["basic", "extended", "complete"]

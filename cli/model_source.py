@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import UsageError
+from .messages import warn
 from .options import DEFAULT_DB
 
 if TYPE_CHECKING:
@@ -70,9 +71,3 @@ def changed(model: "Model", changes: list[str] | None) -> "Model":
     from ..analysis.what_if import parse_change, what_if
 
     return what_if(model, map(parse_change, changes)) if changes else model
-
-
-def warn(message: str) -> None:
-    from ..report.console import tell
-
-    tell(f"warning: {message}", "yellow")

@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
-DEFAULT_OUT = Path("archrel-out")
-DEFAULT_DB = DEFAULT_OUT / "archrel.duckdb"
+from ..config.locations import DB_PATH, OUT_FOLDER
+
+DEFAULT_OUT = Path(OUT_FOLDER)
+DEFAULT_DB = Path(DB_PATH)
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 Database = Annotated[Path, typer.Option("--db", metavar="FILE", help="The database of stored runs.")]

@@ -1,5 +1,6 @@
 """`archrel predict`."""
 
+from .messages import warn
 from .options import DEFAULT_DB, Config, Database, Executables, Jobs, Json, Nm, Paths, RunLabel, Symbols
 
 
@@ -16,7 +17,7 @@ def predict(
 ) -> None:
     """Predict reliability under another workload, from its profiles alone."""
     from ..analysis import prediction
-    from ..report.console import show, show_json, tell
+    from ..report.console import show, show_json
     from ..report.prediction_text import prediction_text
     from ..report.progress import showing_progress
 
@@ -37,4 +38,4 @@ def predict(
     else:
         show(*prediction_text(outcome))
     for warning in outcome.warnings:
-        tell(f"warning: {warning}", "yellow")
+        warn(warning)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ..errors import GateError
+from .messages import warn
 from .options import DEFAULT_DB, Config, Database, Json, RunLabel
 
 _OUT_HELP = "Where the latest run's result.json and report.html go. Default: the database's folder."
@@ -26,7 +27,6 @@ def regroup(
     from ..report.outputs import Outputs
     from ..report.progress import showing_progress
     from ..report.summary import summary
-    from .model_source import warn
 
     with showing_progress() as progress:
         done = regrouping.regroup(db, config, run=run, all_runs=all_runs, out=out, progress=progress)

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import UsageError
-from .model_source import Changes, ModelFile, ModelSource, OptionalDatabase, Plot, changed, warn
+from .messages import warn
+from .model_source import Changes, ModelFile, ModelSource, OptionalDatabase, Plot, changed
 from .options import Config, Json, RunLabel
 
 if TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """`archrel validate`."""
 
+from .messages import warn
 from .options import DEFAULT_DB, Config, Database, Json, RunLabel
 
 
@@ -8,14 +9,14 @@ def validate(
 ) -> None:
     """Judge each estimator on tests that it has not seen, against a constant rate."""
     from ..analysis import validation
-    from ..report.console import show, show_json, tell
+    from ..report.console import show, show_json
     from ..report.progress import showing_progress
     from ..report.validation_text import validation_text
 
     with showing_progress() as progress:
         outcome = validation.validate(db, run=run, config=config, progress=progress)
     for warning in outcome.warnings:
-        tell(f"warning: {warning}", "yellow")
+        warn(warning)
     if as_json:
         show_json(outcome.to_json())
     else:

@@ -52,8 +52,8 @@ def _no_number(value: Any) -> Any:
 
 
 Names = Annotated[list[str], BeforeValidator(_listed)]
-Location = Annotated[Path, AfterValidator(_beside_file)]
-Locations = Annotated[list[Location], BeforeValidator(_listed)]
+GivenPath = Annotated[Path, AfterValidator(_beside_file)]
+GivenPaths = Annotated[list[GivenPath], BeforeValidator(_listed)]
 Day = Annotated[date, BeforeValidator(_no_number)]
 Amount = Annotated[float, Field(ge=0, strict=True)]
 Transfers = Literal["call-return", "calls-only", "blocks"]
@@ -64,9 +64,9 @@ def _setting(default: Any, description: str, **limits: Any) -> Any:
 
 
 class ProgramSettings(Section):
-    executables: Locations = _setting([], "Executables built with `-pg -g`, besides those under the paths.")
-    symbols: Locations = _setting([], "Tables saved with `nm -l PROGRAM > PROGRAM.nm`.")
-    tags: Locations = _setting([], "ctags files, for functions that the symbols give no file.")
+    executables: GivenPaths = _setting([], "Executables built with `-pg -g`, besides those under the paths.")
+    symbols: GivenPaths = _setting([], "Tables saved with `nm -l PROGRAM > PROGRAM.nm`.")
+    tags: GivenPaths = _setting([], "ctags files, for functions that the symbols give no file.")
     include: Names = _setting([], "The programs to model. All are loaded; with none named, all are modelled.")
     source_roots: Annotated[Names, AfterValidator(_roots_beside_file)] = _setting(
         [], "Files are named relative to the first of these that fits. Default: the sources' common folder."
@@ -104,14 +104,14 @@ class FailureSettings(Section):
 
 
 class HistorySettings(Section):
-    paths: Locations = _setting(
+    paths: GivenPaths = _setting(
         [], "ChangeLogs, cvs logs, git repositories, ticket exports, and results of later versions."
     )
     since: Day | None = _setting(None, "Changes up to and on this day are already in the build.")
     revision: str | None = _setting(
         None, "The git revision that was built. Default: what the sources are at."
     )
-    results: dict[Location, Day] = _setting(
+    results: dict[GivenPath, Day] = _setting(
         {}, "Result files of later versions, each with its version's date."
     )
 

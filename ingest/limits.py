@@ -21,6 +21,7 @@ REPETITIVE_LINES = 5_000_000
 RECORDS = 2_000_000  # results, rows, symbols, arcs or distinct blocks, which stay in memory
 SECTIONS = 250_000  # a source file's counts in one test, which cost ten times as much
 UNIT_BLOCKS = 500_000  # in one gcov listing or ATAC module
+SYSCALL_NAMES = 5_000  # in one strace log or table
 XML_DEPTH = 200
 EXPANDED_NUMBERS = 50_000_000  # what run-length coding or a count in a binary header may stand for
 # What one file's figures may add up to. They are summed again in 64 bits, and times in nanoseconds.

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 
 from ..errors import ModelError, did_you_mean
+from ..wording import first_few
 from .architecture import ENDS, Model, Profile
 from .arrays import LARGEST
 
@@ -22,9 +23,7 @@ class ModelKeyError(ModelError):
 
 
 def listed(names: Iterable[str]) -> str:
-    quoted = [f"'{name}'" for name in names]
-    more = f" and {len(quoted) - _NAMES_SHOWN:,} more" if len(quoted) > _NAMES_SHOWN else ""
-    return ", ".join(quoted[:_NAMES_SHOWN]) + more
+    return first_few([f"'{name}'" for name in names], _NAMES_SHOWN)
 
 
 def check(model: Model) -> None:

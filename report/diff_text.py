@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from ..analysis.diff import ChangedComponent, ChangedTest, Diff
 from ..analysis.trend import ComponentFigures
 from ..ingest.symbols.names import bare
+from ..wording import first_few
 from .document import Block, Heading, Paragraph
+from .explanation import GUESSES
 from .figures import MISSING, counted, figure
 from .trend_text import ROWS_SHOWN, capped, failed_of, run_reliability
 
 _FILES_SHOWN = 2
 _EVIDENCE_SHOWN = 3
-_GUESSES = ("suspects", "spread")
 
 
 def diff_text(diff: Diff) -> Iterator[Block]:
@@ -66,7 +67,7 @@ def _tests(tests: list[ChangedTest], title: str) -> Iterator[Block]:
     ]
     yield from capped(["test", "blamed on", "method", "suspects"], rows, range(4))
     traced = (test.attributions[0] for test in tests if test.attributions)
-    evidence = Counter(blame.evidence for blame in traced if blame.method not in _GUESSES)
+    evidence = Counter(blame.evidence for blame in traced if blame.method not in GUESSES)
     for sentence, count in evidence.most_common(_EVIDENCE_SHOWN):
         yield Paragraph(f"{counted(count, 'test')}: {sentence}", "dim")
 
@@ -86,8 +87,7 @@ def _blamed(test: ChangedTest) -> str:
         f"{blame.file} ({blame.component})" if blame.file not in (None, blame.component) else blame.component
         for blame in test.attributions
     ]
-    more = len(places) - _FILES_SHOWN
-    return ", ".join(places[:_FILES_SHOWN]) + f" and {more:,} more" * (more > 0)
+    return first_few(places, _FILES_SHOWN)
 
 
 def _components(diff: Diff) -> Iterator[Block]:

@@ -27,6 +27,7 @@ METHODS = {
     "suspects": "a guess from the profiles, since no history explains it",
     "spread": "no evidence: it is spread over the components",
 }
+GUESSES = ["suspects", "spread"]  # the methods that rest on no history
 
 
 def explanation(found: Explanation) -> Iterator[RenderableType]:

@@ -9,6 +9,7 @@ from tempfile import TemporaryFile
 
 from ..analysis.result import Result
 from ..atomic import replacing
+from ..config.locations import DB_NAME
 from ..errors import MeasurementError
 from ..ingest.store import Store
 
@@ -20,7 +21,7 @@ class Outputs:
 
     @classmethod
     def at(cls, folder: Path, db: Path | None) -> "Outputs":
-        return cls(folder, db or folder / "archrel.duckdb")
+        return cls(folder, db or folder / DB_NAME)
 
     @classmethod
     def prepare(cls, folder: Path, db: Path | None) -> "Outputs":

@@ -6,6 +6,7 @@ from pathlib import Path
 from rich.console import RenderableType
 
 from ..analysis.result import Result, VerdictCounts
+from ..wording import and_more
 from .console import plain, table
 from .coverage_text import chain_sentence, coverage_sentence, time_sentence
 from .figures import counted, figure, percent, reliability
@@ -127,7 +128,7 @@ def _problems(result: Result) -> Iterator[RenderableType]:
     problems = result.problems
     for cause in result.problem_causes[:_PROBLEMS_SHOWN]:
         place = f"{_short(Path(cause.path))}{f':{cause.line}' if cause.line else ''}" if cause.path else ""
-        place += f" and {cause.count - 1:,} more" if place and cause.count > 1 else ""
+        place += and_more(cause.count - 1) if place else ""
         line = ": ".join(filter(None, (cause.severity, place, cause.message)))
         yield plain(line, "red" if cause.severity == "error" else "yellow")
     if problems.errors + problems.warnings > min(len(result.problem_causes), _PROBLEMS_SHOWN):

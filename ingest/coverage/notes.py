@@ -15,7 +15,7 @@ _BLOCKS_TAG, _ARCS_TAG, _LINES_TAG = 0x01410000, 0x01430000, 0x01450000
 ON_TREE, FAKE = 1, 2  # an arc without a counter; a way out of, or back into, a call
 
 
-class Location(NamedTuple):
+class SourceLines(NamedTuple):
     file: str
     lines: list[int]
 
@@ -30,7 +30,7 @@ class FunctionNotes:
     artificial: bool
     block_count: int = 0
     arcs: list[tuple[int, int, int]] = field(default_factory=list)  # source, target, flags
-    locations: dict[int, list[Location]] = field(default_factory=dict)  # by block
+    locations: dict[int, list[SourceLines]] = field(default_factory=dict)  # by block
 
     @property
     def counter_count(self) -> int:
@@ -160,7 +160,7 @@ def _add_lines(function: FunctionNotes, record: _Cursor) -> None:
         if line:
             locations[-1].lines.append(line)
         elif name := record.string():
-            locations.append(Location(_file_name(name), []))
+            locations.append(SourceLines(_file_name(name), []))
         else:
             return
 

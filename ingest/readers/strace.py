@@ -2,7 +2,7 @@
 
     731 16:41:30.407 openat(AT_FDCWD, "a.txt", O_RDONLY) = -1 ENOENT (No such file or directory) <0.000021>
      > /usr/lib/libc.so.6(__open64+0x51) [0xf7751]
-     > /work/calc(load+0x1d) [0x1156]
+     > /build/calc(load+0x1d) [0x1156]
     731 16:41:30.408 read(3,  <unfinished ...>
     732 16:41:30.409 +++ exited with 0 +++
     731 16:41:30.410 <... read resumed>"", 4096) = 0 <0.001907>

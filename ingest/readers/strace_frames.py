@@ -1,8 +1,8 @@
 """The stacks that `strace -k` prints under a call, innermost frame first.
 
      > /usr/lib/libc.so.6(__write+0x10) [0xf7a70]
-     > /work/calc(ns::Out::put(char const*)+0x1d) [0x1156]
-     > /work/stripped() [0x1167]
+     > /build/calc(ns::Out::put(char const*)+0x1d) [0x1156]
+     > /build/stripped() [0x1167]
 
 The number in square brackets is an offset into the file. The name is that of the nearest symbol below it,
 which in a stripped file can be another function's.
@@ -14,7 +14,7 @@ from functools import lru_cache
 from ..records import Frame
 
 _LINE_CHARACTERS = 16 << 10
-# Brackets in the path, as in `/work (copy)/calc` or `/calc (deleted)`, do not open the symbol.
+# Brackets in the path, as in `/build (copy)/calc` or `/calc (deleted)`, do not open the symbol.
 _PATH = r"(?:[^(]++|(?<=[ /])\(|\((?=[^()]*+\)[^()]*/[^()]*+\())++"
 _FRAME = re.compile(rf" > ({_PATH})\((.*)\) \[0x([\da-f]{{1,15}})\](?: (?:at )?(.+):\d+)?\s*$")
 _DISTANCE = re.compile(r"\+0x[\da-f]+$")

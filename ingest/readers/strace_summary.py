@@ -11,6 +11,7 @@
 import re
 
 from ...errors import InputError
+from ..limits import SYSCALL_NAMES
 from ..records import Syscalls
 from ..source import Source
 
@@ -23,7 +24,6 @@ _CELLS = {
     "errors": re.compile(r"[0-9]{1,15}"),
     "seconds": re.compile(r"[0-9]{1,12}[.,][0-9]+"),
 }
-_MAX_NAMES = 5_000
 
 
 class Summary:
@@ -68,7 +68,7 @@ class Summary:
             self._columns = []
             return
         cells = self._cells(line)
-        if cells is None or self._source.ends_mid_line or len(self._rows) >= _MAX_NAMES:
+        if cells is None or self._source.ends_mid_line or len(self._rows) >= SYSCALL_NAMES:
             return  # other output; if it was a row, the total will show it
         name, calls = cells["syscall"], int(cells["calls"])
         if not calls or int(cells.get("errors", 0)) > calls:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from ..limits import SYSCALL_NAMES
 from ..records import Frame, Syscalls
 from ..source import Source
 from .strace_frames import read_stack
@@ -11,7 +12,6 @@ from .syscall_names import is_syscall
 
 MAX_STACKS = 50_000
 _STACK_CHARACTERS = 64 << 20  # of all the stacks kept
-_MAX_NAMES = 5_000
 _MAX_WAITING = 100_000
 
 _PID = r"(?:(?:\[pid\ ++)?(\d{1,8}+)(?:<[^\n>]*+>)?\]?\ )?"
@@ -104,7 +104,7 @@ class Trace:
             self.exiting[pid] = self.ended
 
     def _first_call(self, name: str, stamped: bool) -> _Totals | None:
-        if not is_syscall(name) and not (stamped and len(self.by_name) < _MAX_NAMES):
+        if not is_syscall(name) and not (stamped and len(self.by_name) < SYSCALL_NAMES):
             message = f"A line that starts with `{name}(` is taken for the program's output, not for a call."
             self.source.note("strace-output", f"{message} `strace -f -o FILE` keeps the two apart.")
             return None

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from ...analysis.result import ComponentResult, Result
 from ...ingest.catalog import OS
 from ...ingest.store import Store
+from ..explanation import GUESSES
 from .queries import Record, records
 
-GUESSES = ["suspects", "spread"]
 _FILES_PER_ROW = 3  # on average: few components can each show many files
 
 

@@ -13,6 +13,7 @@ from markupsafe import Markup
 from ...analysis.result import Result, VerdictCounts
 from ...ingest.store import Store
 from .. import figures
+from ..explanation import GUESSES
 from ..summary import blame_sentence, reliability_phrase
 from . import architecture, charts, components, curves, nights, text
 from .queries import TEMPLATES, records
@@ -86,7 +87,7 @@ def _environment() -> Environment:
         shade=architecture.shade,
     )
     environment.globals.update(
-        style=Markup(_asset("report.css")), guesses=components.GUESSES, estimator_names=curves.ESTIMATORS
+        style=Markup(_asset("report.css")), guesses=GUESSES, estimator_names=curves.ESTIMATORS
     )
     return environment
 

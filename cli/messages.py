@@ -1,0 +1,7 @@
+"""Messages on standard error. The console is loaded late, so that `--help` stays quick."""
+
+
+def warn(message: str) -> None:
+    from ..report.console import tell
+
+    tell(f"warning: {message}", "yellow")
