@@ -11,7 +11,8 @@ from .context import Context
 from .discovery import Inputs
 from .problems import Problem
 from .reader import Role
-from .readers import git, git_command
+from .readers import git
+from .readers.parts import git_command
 from .records import Outcome
 from .revision import built_revision
 from .rows import Rows, storable

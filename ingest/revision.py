@@ -9,7 +9,8 @@ from ..errors import InputError, UsageError
 from .discovery import Inputs
 from .paths import is_absolute, is_system_header
 from .reader import Role
-from .readers import git, git_command
+from .readers import git
+from .readers.parts import git_command
 from .store import Store
 
 

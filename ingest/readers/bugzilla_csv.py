@@ -14,8 +14,8 @@ from ..records import Change
 from ..source import Head, Source
 from ..spreadsheet import find_sheet
 from ..timestamps import read_timestamp
-from .bugzilla_fields import ticket_change, ticket_number
-from .quoted_table import is_quoted
+from .parts.bugzilla_fields import ticket_change, ticket_number
+from .parts.quoted_table import is_quoted
 
 # The columns that can give each field, the best first.
 _NUMBER = ("bug_id", "bugid", "id")

@@ -17,8 +17,8 @@ from ..reader import Reader, Role
 from ..records import Change, ChangedFile
 from ..source import Head, Source
 from ..timestamps import read_timestamp
-from .bugzilla_fields import ticket_change, ticket_number
-from .commit_comments import committed_files
+from .parts.bugzilla_fields import ticket_change, ticket_number
+from .parts.commit_comments import committed_files
 
 _DATES = ("cf_last_resolved", "delta_ts", "creation_ts")
 

@@ -10,7 +10,7 @@
             * parse.c (parse_list): Accept an empty list.
             * tests/list.c: New test.
 
-This module finds the entries and their headers; changelog_items.py reads the files out of a body.
+This module finds the entries and their headers; parts/changelog_items.py reads the files out of a body.
 """
 
 import re
@@ -25,8 +25,8 @@ from ...errors import InputError
 from ..reader import Reader, Role
 from ..records import Change
 from ..source import Head, Source
-from .changelog_items import files_and_tickets
-from .log_dates import split_date
+from .parts.changelog_items import files_and_tickets
+from .parts.log_dates import split_date
 
 _HEADER_CHARACTERS = 400
 _UNINDENTED = re.compile(r"\n\f*+(\S.*)")

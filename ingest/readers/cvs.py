@@ -7,7 +7,7 @@ from ..reader import Reader, Role
 from ..records import Change, ChangedFile
 from ..source import Head, Source
 from ..tickets import tickets_in
-from .cvs_log import FILE_HEADER, FileLog, Revision, file_logs, is_chatter
+from .parts.cvs_log import FILE_HEADER, FileLog, Revision, file_logs, is_chatter
 
 # The longest pause between two files of one commit, where no commitid ties them.
 _WINDOW = timedelta(minutes=5)

@@ -16,7 +16,7 @@ from ..reader import Reader, Role
 from ..records import Change, ChangedFile
 from ..source import Source
 from ..tickets import tickets_in
-from . import git_command
+from .parts import git_command
 
 _TIPS = ("--ignore-missing", "--branches", "--remotes", "HEAD", "--")  # a fix can be ahead of the build
 _PLAIN = ("--no-show-signature", "--no-notes", "--no-decorate", "--no-color", "--encoding=UTF-8")

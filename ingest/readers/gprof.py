@@ -8,7 +8,7 @@
     [1]    100.0    0.02    0.00       3         parse [1]
     -----------------------------------------------
 
-gprof_rows.py finds the rows; this module makes functions and arcs of them.
+parts/gprof_rows.py finds the rows; this module makes functions and arcs of them.
 """
 
 import math
@@ -22,8 +22,8 @@ from .. import limits
 from ..reader import Reader, Role
 from ..records import CallReport, ReportedFunction
 from ..source import Head, Source
-from . import gprof_rows
-from .gprof_rows import FlatRow, Rows
+from .parts import gprof_rows
+from .parts.gprof_rows import FlatRow, Rows
 
 _TITLE = re.compile(r"\s*(?:flat profile:|call graph|granularity: |index +% ?time)", re.IGNORECASE)
 _COLUMNS = re.compile(r"^ *(?:% +cumulative +self|index +% ?time +self)\b", re.MULTILINE)

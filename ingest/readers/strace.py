@@ -18,9 +18,9 @@ from .. import limits
 from ..reader import Reader, Role
 from ..records import Syscalls
 from ..source import Head, Source
-from .strace_summary import TABLE_START, Summary
-from .strace_trace import EVENT, LINE, Trace
-from .syscall_names import is_syscall
+from .parts.strace_summary import TABLE_START, Summary
+from .parts.strace_trace import EVENT, LINE, Trace
+from .parts.syscall_names import is_syscall
 
 _HELD_CHARACTERS = 1 << 20  # of a stack that waits for the next block
 _LINES_JUDGED = 200

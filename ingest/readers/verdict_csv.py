@@ -18,7 +18,7 @@ from ..reader import Reader, Role
 from ..records import Outcome, Verdict
 from ..source import Head, Source
 from ..spreadsheet import Sheet, column_name, find_sheet, read_numbers
-from .quoted_table import is_quoted
+from .parts.quoted_table import is_quoted
 
 _SPELLINGS = {
     Outcome.PASS: "pass passed passing ok success successful succeeded xpass kpass",

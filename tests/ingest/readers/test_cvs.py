@@ -4,7 +4,7 @@ from datetime import datetime
 import pytest
 from archrel.errors import InputError
 from archrel.ingest.readers.cvs import READER
-from archrel.ingest.readers.cvs_log import file_logs
+from archrel.ingest.readers.parts.cvs_log import file_logs
 from archrel.ingest.source import Head, Source
 from support import needs, read, sample_facts, tool, write
 

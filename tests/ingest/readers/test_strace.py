@@ -4,9 +4,9 @@ from collections import Counter
 
 import pytest
 from archrel.errors import InputError
-from archrel.ingest.readers import strace_trace
+from archrel.ingest.readers.parts import strace_trace
+from archrel.ingest.readers.parts.strace_frames import read_stack
 from archrel.ingest.readers.strace import READER
-from archrel.ingest.readers.strace_frames import read_stack
 from archrel.ingest.records import Frame
 from archrel.ingest.source import Head, Source
 from support import needs, read, sample_facts, tool, write

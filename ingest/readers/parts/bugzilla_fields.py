@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 
-from ..records import Change, ChangedFile
+from ...records import Change, ChangedFile
 
 _NUMBER = re.compile(r"(?:#|PR ?|bug ?)?(\d{1,9})(?:[.,]0)?", re.IGNORECASE)
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from ..limits import SYSCALL_NAMES
-from ..records import Frame, Syscalls
-from ..source import Source
+from ...limits import SYSCALL_NAMES
+from ...records import Frame, Syscalls
+from ...source import Source
 from .strace_frames import read_stack
 from .syscall_names import is_syscall
 

@@ -10,7 +10,7 @@ import posixpath
 import re
 from collections.abc import Iterator
 
-from ..records import ChangedFile
+from ...records import ChangedFile
 from .changelog_items import files_and_tickets
 
 _LIST = re.compile(r"^(Added|Modified|Removed)( files)?:[ \t]*+\n((?:[ \t]++\S.*+\n)++)", re.MULTILINE | re.I)

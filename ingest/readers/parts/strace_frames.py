@@ -11,7 +11,7 @@ which in a stripped file can be another function's.
 import re
 from functools import lru_cache
 
-from ..records import Frame
+from ...records import Frame
 
 _LINE_CHARACTERS = 16 << 10
 # Brackets in the path, as in `/build (copy)/calc` or `/calc (deleted)`, do not open the symbol.
