@@ -18,6 +18,7 @@ _COLUMNS = {
     "date": pa.timestamp("us"),
     "first_date": pa.timestamp("us"),
     "author": pa.string(),
+    "co_authors": pa.list_(pa.string()),
     "message": pa.string(),
     "revision": pa.string(),
     "tickets": _TICKETS,

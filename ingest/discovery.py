@@ -18,7 +18,7 @@ from .walk import Listing, walk
 _FILES_PER_BATCH = 3000
 _SOURCE_SUFFIXES = (
     *(".c", ".cc", ".cpp", ".cxx", ".c++"),
-    *(".h", ".hh", ".hpp", ".hxx", ".inc", ".def"),
+    *(".h", ".hh", ".hpp", ".hxx", ".tcc", ".inc", ".def"),
     *(".y", ".l"),
 )
 

@@ -5,7 +5,7 @@
 
 import heapq
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
@@ -117,18 +117,6 @@ def minimised_suite(covered: Any, seconds: ArrayLike | None = None) -> list[int]
 def faults_from_lines(lines: float, fault_density: float) -> float:
     """`fault_density` is per 1,000 lines."""
     return fault_density * lines / 1000
-
-
-def coverage_reliability(
-    curves: Mapping[str, CoverageCurve], faults: Mapping[str, float], seconds: Mapping[str, float]
-) -> CoverageReliability:
-    """R = exp(-sum of faults * coverage(seconds)), where `seconds` is a component's expected time per run."""
-    return CoverageReliability(
-        {
-            name: faults[name] * float(curve.interpolated(seconds.get(name, 0)))
-            for name, curve in curves.items()
-        }
-    )
 
 
 def _pattern(covered: Any) -> Any:

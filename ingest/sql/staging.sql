@@ -29,7 +29,7 @@ CREATE OR REPLACE TEMP TABLE file_names (path VARCHAR, name VARCHAR);
 -- The changes that were read, as in store.changes, each with its files.
 CREATE OR REPLACE TEMP TABLE staged_changes (
     origin VARCHAR, date TIMESTAMP, first_date TIMESTAMP, author VARCHAR, message VARCHAR, revision VARCHAR,
-    tickets BIGINT[], log VARCHAR, line INTEGER, folder VARCHAR, shown_folder VARCHAR,
+    co_authors VARCHAR[], tickets BIGINT[], log VARCHAR, line INTEGER, folder VARCHAR, shown_folder VARCHAR,
     files STRUCT(path VARCHAR, added BOOLEAN, renamed_from VARCHAR, tickets BIGINT[])[]
 );
 

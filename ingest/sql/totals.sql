@@ -3,9 +3,12 @@
 CREATE OR REPLACE TEMP TABLE modelled AS
 SELECT function_id, file_id FROM run_functions WHERE included;
 
--- A pair of functions over all tests.
+-- A pair of functions over all tests, and how many passed and failed tests make that call.
 CREATE OR REPLACE TEMP TABLE function_calls AS
-SELECT caller_id, callee_id, sum(count)::BIGINT AS count FROM run_calls GROUP BY ALL;
+SELECT caller_id, callee_id, sum(count)::BIGINT AS count, count_if(passed) AS passed, count_if(failed) AS failed
+FROM run_calls
+JOIN (SELECT test_id, verdict = 'pass' AS passed, verdict = 'fail' AS failed FROM run_tests) USING (test_id)
+GROUP BY ALL;
 
 INSERT INTO store.file_calls
 SELECT store.shown_run(), callers.file_id, callees.file_id, sum(count)
@@ -49,7 +52,7 @@ UNION ALL SELECT test_id, function_id FROM run_frames
 
 -- A library's function is the same code in each test program that links it, so those share one spectrum.
 CREATE OR REPLACE TEMP TABLE spectra AS
-SELECT function_id, bit_or(tests) OVER copies AS tests, function_id = min(function_id) OVER copies AS is_first_copy
+SELECT function_id, bit_or(tests) OVER copies AS tests, min(function_id) OVER copies AS first_copy_id
 FROM (SELECT function_id, bitstring_agg(test_id, 0, getvariable('last_test')) AS tests FROM executed GROUP BY ALL)
 JOIN run_functions USING (function_id)
 WINDOW copies AS (PARTITION BY included, file_id, name);

@@ -7,16 +7,28 @@ gprof is timed on a seeded sample of the profiles, already decompressed, and sca
 
 import random
 import re
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
+from timeit import repeat
 
+import archrel
 import corpus
 import duckdb
 import zstandard
+from archrel.report.html.page import render
 from timing import CORES, cost_of_run, seconds_on_all_cores, seconds_to_decompress
 
 REPEATS = 3
+ROLL_UPS = (
+    "FROM component_calls",
+    "SELECT caller_file, callee_file, sum(count) FROM calls GROUP BY ALL",
+    "SELECT test, sum(count) FROM calls GROUP BY ALL",
+    "SELECT DISTINCT test FROM calls WHERE callee LIKE 'fold_convert_loc(%'",
+    "FROM function_calls ORDER BY count DESC LIMIT 10",
+    "SELECT caller, callee, sum(count) FROM calls GROUP BY ALL",
+)
 GPROF_SAMPLE = 10 * CORES  # profiles of each program
 
 
@@ -34,6 +46,25 @@ def seconds_of_gprof(work: Path, db: Path, scratch: Path) -> float:
             commands.append(["gprof", "-b", "-q", work / corpus.BUILD / "gcc" / program, plain])
         total += seconds_on_all_cores(commands) * len(paths) / GPROF_SAMPLE
     return total
+
+
+def seconds_of_questions(work: Path) -> dict[str, float]:
+    """The parts of a run that have targets of their own, and queries on what it stored."""
+    out, seconds = work / "benchmark", {}
+    (work / "one-verdict.csv").write_text("test,verdict\nt,pass\n")
+    alone = [str(work / "one-verdict.csv"), "--history", str(work / "history")]
+    seconds["a run of the ChangeLogs alone"] = cost_of_run(alone, work / "benchmark-history").seconds
+    by_file = work / "by-file.toml"
+    by_file.write_text("[components]\n")
+    archrel.regroup(out / "archrel.duckdb", by_file)
+    with archrel.open(out / "archrel.duckdb") as run:
+        model, result = run.model(), run.result()
+        jobs = {
+            f"solving {len(model.components)} states": partial(archrel.solve, model),
+            "the report, by file": partial(render, run.store, result),
+            **{query: partial(run.sql, query) for query in ROLL_UPS},
+        }
+        return seconds | {name: median(repeat(job, number=1, repeat=REPEATS)) for name, job in jobs.items()}
 
 
 def main() -> None:
@@ -55,12 +86,16 @@ def main() -> None:
     with TemporaryDirectory() as scratch:
         gprof = seconds_of_gprof(work, work / "benchmark/archrel.duckdb", Path(scratch))
 
+    questions = seconds_of_questions(work)
+
     print(f"{len(profiles):,} profiles on {CORES} cores; medians of {REPEATS}")
     print(f"zstd -t: {bare:.1f} s")
     print(f"gprof, once for each profile: {gprof:,.0f} s")
     for name, cost in costs.items():
         ratios = f"{gprof / cost.seconds:.0f} times faster than gprof, {cost.seconds / bare:.1f} times zstd"
         print(f"archrel run, {name}: {cost}; {ratios}")
+    for question, seconds in questions.items():
+        print(f"{question}: {seconds:.2f} s")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ import pytest
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-NOT_YET_WRITTEN = {ROOT / "docs/benchmarks.md", ROOT / "docs/gcc.md"}
 
 
 def prose(page):
@@ -23,10 +22,7 @@ def broken_links(page):
     for link in re.findall(r"\]\((?!\w+:)([^)\s]+)", re.sub(r"`[^`\n]*`", "", prose(page))):
         path, _, anchor = unquote(link).partition("#")
         target = (page.parent / path).resolve() if path else page
-        if not target.exists():
-            if target not in NOT_YET_WRITTEN:
-                yield link
-        elif anchor and target.suffix == ".md" and anchor not in anchors(target):
+        if not target.exists() or (anchor and target.suffix == ".md" and anchor not in anchors(target)):
             yield link
 
 

@@ -89,6 +89,18 @@ def test_one_log_can_spell_paths_both_ways(tmp_path):
     assert blame(run(lay_out(tmp_path, ADDED | {"ChangeLog": log}))) == [("I", "parse.c", 1)]
 
 
+def test_a_call_that_many_failures_end_in_counts_against_its_caller(tmp_path):
+    program = Program("main.c:main", "a.c:a", "b.c:b", "die.c:die", "trace.c:print_stack")
+    usual, dying = {"main>a": 1, "main>b": 1}, {"die>print_stack": 1}
+    tests = {f"fine{n}": ("pass", usual) for n in range(10)}
+    tests |= {f"{name}{n}": ("fail", usual | dying | {f"{name}>die": 1}) for name in "ab" for n in range(2)}
+    stored = run(program.lay_out(tmp_path, tests))
+    ranks = stored.rows(
+        "SELECT file FROM suspects WHERE test = 'b0' AND file != 'die.c' ORDER BY rank LIMIT 1"
+    )
+    assert ranks == [("b.c",)]
+
+
 def test_suspects_pool_the_test_programs_that_link_one_library_and_put_test_code_last(tmp_path):
     for name, verdict, called in [
         ("one", "fail", "rare"),

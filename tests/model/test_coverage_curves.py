@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from archrel.errors import ModelError
-from archrel.model.coverage import coverage_reliability, expected_coverage, faults_from_lines, minimised_suite
+from archrel.model.coverage import CoverageReliability, expected_coverage, faults_from_lines, minimised_suite
 from chains import close
 from scipy.sparse import csr_array
 
@@ -21,7 +21,7 @@ def test_the_papers_table_3():
 
 
 def test_reliability_interpolates_below_the_first_step():
-    found = coverage_reliability(table_3(), {"a": faults_from_lines(500, 4)}, {"a": 0.5})
+    found = CoverageReliability({"a": faults_from_lines(500, 4) * float(table_3()["a"].interpolated(0.5))})
     assert (found.failure_probability, found.bottleneck) == (close(1 - math.exp(-2 * 0.25 / 4)), "a")
 
 

@@ -3,7 +3,7 @@
 -- change_id. Runs share these, since each night reads much the same history. digest is of the content.
 CREATE TABLE store.changes (
     change_id INTEGER, digest VARCHAR, origin VARCHAR, date TIMESTAMP, first_date TIMESTAMP, author VARCHAR,
-    message VARCHAR, revision VARCHAR, tickets BIGINT[],
+    co_authors VARCHAR[], message VARCHAR, revision VARCHAR, tickets BIGINT[],
     log VARCHAR, line INTEGER,   -- where it was read
     folder VARCHAR,              -- what its paths start from
     shown_folder VARCHAR         -- the same, below the path that the user gave

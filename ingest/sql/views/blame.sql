@@ -7,6 +7,7 @@ CREATE VIEW changes AS SELECT
     origin,  -- changelog, cvs, git or ticket.
     date,  -- When it was made, in UTC.
     author,  -- Who made it.
+    co_authors,  -- The others that a ChangeLog entry names.
     message,  -- Its text.
     revision,  -- The commit's or ticket's own identifier, where it has one.
     tickets,  -- The ticket numbers that it cites.
