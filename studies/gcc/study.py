@@ -20,6 +20,16 @@ transfers = "calls-only"
 policy = "single"
 expected = true
 """
+RANKINGS = {
+    "`suspects`": "FROM suspects",
+    # With one failure at a time, a function's Ochiai score falls with the passing tests that execute it.
+    "A file's best Ochiai score": """
+        SELECT test, file, row_number() OVER (PARTITION BY test ORDER BY min(passed_tests), file) AS rank
+        FROM (SELECT DISTINCT test, callee AS function, callee_file AS file FROM calls
+              WHERE program = 'cc1' AND test IN (SELECT test FROM attributions))
+        JOIN (FROM functions WHERE program = 'cc1') USING (function, file)
+        GROUP BY test, file""",
+}
 METHODS = ("I", "II", "III", "IV", "unsupported")
 PRINTED_BY_METHOD = (43, 6, 24, 12, 7, 19)
 PRINTED_BY_SPREAD = {"files": (36, 23, 26), "components": (57, 18, 10)}  # one, two, more
@@ -60,18 +70,14 @@ def is_for_development(test: str) -> bool:
 
 def suspects_rows(run: archrel.StoredRun) -> Iterable[list[object]]:
     """Where a fixed file comes among the suspects, for the failures that a ticket ties to their fix."""
-    ranks = run.sql(
-        """WITH fixed AS (SELECT test, file FROM attributions WHERE evidence LIKE '%ticket%')
-        SELECT test, min(rank) FILTER ((test, file) IN (SELECT (test, file) FROM fixed)) AS rank
-        FROM suspects WHERE test IN (SELECT test FROM fixed) GROUP BY test"""
-    )
-    designed_on = ranks.test.map(is_for_development)
-    for name, part in (
-        ("all", ranks),
-        ("half that the score was designed on", ranks[designed_on]),
-        ("other half", ranks[~designed_on]),
-    ):
-        yield [name, len(part), *(int((part["rank"] <= top).sum()) for top in (1, 3, 10))]
+    for ranking, query in RANKINGS.items():
+        ranks = run.sql(
+            f"""WITH fixed AS (SELECT test, file FROM attributions WHERE evidence LIKE '%ticket%')
+            SELECT test, min(rank) FILTER ((test, file) IN (SELECT (test, file) FROM fixed)) AS place
+            FROM ({query}) WHERE test IN (SELECT test FROM fixed) GROUP BY test"""
+        )
+        for name, part in (("all", ranks), ("held out", ranks[~ranks.test.map(is_for_development)])):
+            yield [ranking, name, len(part), *(int((part.place <= top).sum()) for top in (1, 3, 10))]
 
 
 def main() -> None:
@@ -84,7 +90,7 @@ def main() -> None:
         archrel.open(work / "ours/archrel.duckdb") as ours,
     ):
         tables({"The paper's way": paper, "Ours": ours})
-        show("Suspects", ["failures", "count", "first", "top 3", "top 10"], suspects_rows(ours))
+        show("Suspects", ["ranking", "failures", "count", "first", "top 3", "top 10"], suspects_rows(ours))
 
 
 def tables(runs: dict[str, archrel.StoredRun]) -> None:
