@@ -26,5 +26,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[test,$*]'
+	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@
