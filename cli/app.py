@@ -54,4 +54,5 @@ for command in (
     export.export,
     reproduce.reproduce,
 ):
-    app.command()(command)
+    # Given as such, the first line is wrapped in the list of commands; otherwise it is cut short.
+    app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
