@@ -63,6 +63,7 @@ def load(
 
     progress("Naming files and functions", 0, 0)
     store.script("reports")
+    store.script("call_totals")
     unknown_program = UNKNOWN if context.directory.programs else knowledge.sole_program
     has_counts = counts.finish(inputs, settings, executor, unknown_program)
     if not context.tests and not store.value("SELECT count(*) FROM measured_programs"):

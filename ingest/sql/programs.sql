@@ -7,7 +7,7 @@ WHERE program NOT IN (SELECT program FROM measured_programs)
     AND NOT list_contains(getvariable('given')::VARCHAR[], program);
 
 CREATE OR REPLACE TEMP TABLE called_functions AS
-SELECT DISTINCT callee_id AS function_id FROM run_calls
+SELECT callee_id AS function_id FROM call_totals
 UNION
 SELECT function_id FROM run_flat_calls;
 

@@ -22,7 +22,7 @@ WITH pooled AS (
     SELECT caller_id, callee_id, callers.passed AS caller_passed, callers.failed AS caller_failed,
         callees.passed + callees.failed AS callee_tests,
         sum(calls.passed) OVER copies AS passed, sum(calls.failed) OVER copies AS failed
-    FROM function_calls AS calls
+    FROM call_totals AS calls
     JOIN failing_functions AS callers ON callers.function_id = caller_id
     JOIN failing_functions AS callees ON callees.function_id = callee_id
     WINDOW copies AS (PARTITION BY callers.first_copy_id, callees.first_copy_id)

@@ -1,18 +1,11 @@
--- The passes over the per-test calls. Everything later reads these far smaller tables.
+-- The sums by file and by function, and each function's spectrum.
 
 CREATE OR REPLACE TEMP TABLE modelled AS
 SELECT function_id, file_id FROM run_functions WHERE included;
 
--- A pair of functions over all tests, and how many passed and failed tests make that call.
-CREATE OR REPLACE TEMP TABLE function_calls AS
-SELECT caller_id, callee_id, sum(count)::BIGINT AS count, count_if(passed) AS passed, count_if(failed) AS failed
-FROM run_calls
-JOIN (SELECT test_id, verdict = 'pass' AS passed, verdict = 'fail' AS failed FROM run_tests) USING (test_id)
-GROUP BY ALL;
-
 INSERT INTO store.file_calls
 SELECT store.shown_run(), callers.file_id, callees.file_id, sum(count)
-FROM function_calls
+FROM call_totals
 JOIN modelled AS callers ON callers.function_id = caller_id
 JOIN modelled AS callees ON callees.function_id = callee_id
 GROUP BY ALL
@@ -67,7 +60,7 @@ WITH verdicts AS (
 calls AS (
     SELECT function_id, sum(count) AS calls
     FROM (
-        SELECT callee_id AS function_id, count FROM function_calls
+        SELECT callee_id AS function_id, count FROM call_totals
         UNION ALL SELECT function_id, count FROM lone_calls
     )
     GROUP BY ALL
