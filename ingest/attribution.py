@@ -60,8 +60,7 @@ def _stage_user_word(store: Store, settings: FailureSettings) -> None:
                     )
     tickets = pa.array([tickets_in_test_name(name) for name in failed.values()], pa.list_(pa.int64()))
     stated = pa.table({"test_id": pa.array(list(failed), pa.int32()), "tickets": tickets})
-    for table, staged in (rows.tables() | {"stated": stated}).items():
-        store.append(table, staged)
+    store.append_all(rows.tables() | {"stated": stated})
     store.connection.execute(
         """UPDATE store.tests SET left_out = 'unsupported'
         WHERE run_id = store.shown_run() AND test_id IN (FROM unsupported)"""

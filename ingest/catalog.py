@@ -25,12 +25,12 @@ def name_files(store: Store, settings: Settings, given_programs: set[str]) -> No
     names = [file_name(path, roots) for path in ran]
     store.append("file_names", pa.table({"path": list(ran), "name": names}))
     store.script("functions", include=program.include, entry=program.entry)
-    if program.source_roots and names and names == list(ran):
-        example = max(names)
+    example = max(names, default="")
+    if program.source_roots and names == list(ran) and example.startswith("/"):
         message = (
             f"No source file is under `source_roots`, so files keep their full paths, such as {example}."
         )
-        store.add_problems([Problem(None, None, "warning", "unused-root", message)] * example.startswith("/"))
+        store.add_problems([Problem(None, None, "warning", "unused-root", message)])
 
 
 def group_files(store: Store, settings: Settings) -> None:

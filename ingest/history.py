@@ -66,5 +66,4 @@ def _load_later_results(store: Store, context: Context, settings: Settings) -> N
         ]
         passed = [verdict == "pass" for verdict in verdicts]
         rows.add("store.later_results", path=path, date=date, test=list(judged), passed=passed)
-    for table, later in rows.tables().items():
-        store.append(table, later)
+    store.append_all(rows.tables())

@@ -18,7 +18,7 @@ from .input_file import InputFile
 from .known_tests import KnownTests
 from .ownership import assign_tests
 from .paths import UNKNOWN
-from .profiles import FilesOfTest, Knowledge, Parcel, add_stack, read_tests
+from .profiles import FilesOfTest, Knowledge, add_stack, read_tests
 from .progress import Progress
 from .reader import Role
 from .rows import Rows
@@ -49,14 +49,15 @@ def load(
     test_ids = {name: index for index, name in enumerate(sorted(names))}
     include = settings.program.include
     knowledge = Knowledge(context.directory, include[0] if len(include) == 1 else UNKNOWN, _catalog(inputs))
-    _store(store, _context_rows(context, test_ids, known, knowledge, settings))
+    store.append_all(_context_rows(context, test_ids, known, knowledge, settings).tables())
 
     counts = CountStage(store, known, test_ids)
     work = batches(_by_test(files, owners, test_ids, context), _cost, _BYTES_PER_BATCH)
     done = 0
     progress("Reading profiles", done, len(files))
     for batch, parcel in zip(work, executor.map(read_tests, work, knowledge), strict=True):
-        _store(store, parcel)
+        store.append_all(parcel.tables)
+        store.add_problems(parcel.problems)
         counts.add(parcel.readings)
         done += sum(len(test.files) for test in batch)
         progress("Reading profiles", done, len(files))
@@ -81,15 +82,9 @@ def refuse_errors(store: Store) -> None:
         )
 
 
-def _store(store: Store, parcel: Parcel) -> None:
-    for table, rows in parcel.tables.items():
-        store.append(table, rows)
-    store.add_problems(parcel.problems)
-
-
 def _context_rows(
     context: Context, test_ids: dict[str, int], known: KnownTests, knowledge: Knowledge, settings: Settings
-) -> Parcel:
+) -> Rows:
     rows = Rows()
     tests = [context.tests.get(name) for name in test_ids]
     counted = settings.failures.expected
@@ -112,7 +107,7 @@ def _context_rows(
     for stack in context.stacks:
         if stack.test and (test := known.named(stack.test)):
             add_stack(rows, np.int32(test_ids[test]), stack, knowledge.lookup)
-    return Parcel(rows.tables())
+    return rows
 
 
 def _catalog(inputs: Inputs) -> LayoutCatalog:

@@ -4,7 +4,7 @@ The SQL files work on one run at a time, the selected one. They read its rows of
 temporary view `run_NAME`, and write rows whose run_id is `store.shown_run()`.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -50,6 +50,10 @@ class Store:
         run = "store.shown_run() AS run_id, " if table.startswith("store.") else ""
         # DuckDB finds the rows by their variable's name. Registered ones stay in memory until the commit.
         self.connection.execute(f"INSERT INTO {table} BY NAME SELECT {run}* FROM arriving")
+
+    def append_all(self, tables: Mapping[str, pa.Table]) -> None:
+        for table, rows in tables.items():
+            self.append(table, rows)
 
     def add_problems(self, problems: Iterable[Problem]) -> None:
         rows = [{column: storable(value) for column, value in asdict(p).items()} for p in problems]

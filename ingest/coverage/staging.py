@@ -73,8 +73,7 @@ class CountStage:
         return True
 
     def _append(self, rows: Rows) -> None:
-        for table, staged in rows.tables().items():
-            self._store.append(table, staged)
+        self._store.append_all(rows.tables())
 
     def _add_layouts(self, layouts: dict[str, Layout]) -> None:
         for key, layout in layouts.items():
